@@ -1,0 +1,57 @@
+//! One real branch on random outcomes: the probe for the self-test and for calibration.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use std::arch::asm;
+
+/// A row of independent coin tosses to branch on.
+pub struct Coins {
+    heads: Vec<bool>,
+    rng: ChaCha8Rng,
+}
+
+impl Coins {
+    /// `count` coins, all showing tails.
+    pub fn new(count: usize, seed: u64) -> Self {
+        Self { heads: vec![false; count], rng: ChaCha8Rng::seed_from_u64(seed) }
+    }
+
+    /// Tosses every coin so that it shows heads with probability `p`.
+    ///
+    /// Toss before every [`branch`](Self::branch): a predictor learns thousands of outcomes by heart.
+    pub fn toss(&mut self, p: f64) {
+        let threshold = (p * 2f64.powi(32)) as u64;
+        self.heads.fill_with(|| u64::from(self.rng.next_u32()) < threshold);
+    }
+
+    /// Runs one conditional jump on each coin and returns the number of heads.
+    #[inline(never)]
+    pub fn branch(&self) -> usize {
+        let (mut next, mut heads) = (0, 0);
+        while let Some(&head) = self.heads.get(next) {
+            if head {
+                heads = opaque(heads + 1);
+            }
+            next = opaque(next + 1);
+        }
+        heads
+    }
+}
+
+/// Hides a value from the optimiser, which then can neither unroll the loop into several
+/// branches nor turn the branch into a conditional move.
+#[inline(always)]
+fn opaque(mut value: usize) -> usize {
+    // SAFETY: the assembly is a comment; it touches nothing.
+    unsafe { asm!("/* {0} */", inout(reg) value, options(nomem, nostack, preserves_flags)) };
+    value
+}
+
+#[test]
+fn heads_follow_the_probability() {
+    let mut coins = Coins::new(100_000, 1);
+    for (p, expected) in [(0.0, 0..=0), (0.3, 29_400..=30_600), (1.0, 100_000..=100_000)] {
+        coins.toss(p);
+        assert!(expected.contains(&coins.branch()), "p = {p}");
+    }
+}

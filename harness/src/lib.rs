@@ -1,0 +1,51 @@
+//! Counts the branch misses of a closure on a pinned core.
+//!
+//! A [`Meter`] pins its thread, opens one perf_event group (branch misses, branches,
+//! instructions and cycles, in user space only) and proves on coin flips that the group counts.
+//! Without a usable PMU it still takes the time, and [`Meter::counters`] says why.
+//!
+//! ```
+//! use missfit_harness::{CounterMode, Meter};
+//!
+//! # #[cfg(target_os = "linux")] {
+//! let mut meter = Meter::new(None, CounterMode::Auto)?;
+//! let mut keys = vec![3, 1, 2];
+//! let ((), reading) = meter.measure(|| keys.sort());
+//! match reading.counts.branch_misses {
+//!     Some(misses) => println!("{misses} misses in {:?}", reading.time),
+//!     None => println!("no counters; took {:?}", reading.time),
+//! }
+//! # }
+//! # Ok::<(), missfit_harness::Error>(())
+//! ```
+//!
+//! The `criterion` feature adds `BranchMisses`, a Criterion measurement.
+
+// Elsewhere no counter ever opens, which leaves parts of the counting code unused.
+#![cfg_attr(not(target_os = "linux"), allow(dead_code))]
+
+mod coins;
+mod counters;
+#[cfg(feature = "criterion")]
+mod criterion;
+#[cfg(target_os = "linux")]
+mod linux;
+mod machine;
+mod memory;
+mod meter;
+mod sysfs;
+#[cfg(not(target_os = "linux"))]
+mod unsupported;
+
+#[cfg(target_os = "linux")]
+use linux as os;
+#[cfg(not(target_os = "linux"))]
+use unsupported as os;
+
+#[cfg(feature = "criterion")]
+pub use crate::criterion::BranchMisses;
+pub use coins::Coins;
+pub use counters::{CounterStatus, Counts, Diagnosis};
+pub use machine::Machine;
+pub use memory::available_memory;
+pub use meter::{CounterMode, Error, Meter, Reading};

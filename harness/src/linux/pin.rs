@@ -1,0 +1,78 @@
+//! Keeps a thread on one core.
+
+use crate::Error;
+use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+use nix::unistd::Pid;
+
+const THIS_THREAD: Pid = Pid::from_raw(0);
+
+/// Holds the thread on a core, and gives it its former cores back when dropped.
+pub(crate) struct Pin {
+    pub core: usize,
+    former: CpuSet,
+}
+
+impl Pin {
+    /// Pins to the core with the OS's id `wanted`, or to one of those allowed.
+    pub fn new(wanted: Option<usize>, prefer: impl Fn(usize) -> bool) -> Result<Self, Error> {
+        let former = sched_getaffinity(THIS_THREAD).map_err(|error| Error::Pinning(error.to_string()))?;
+        let allowed: Vec<_> = (0..CpuSet::count()).filter(|&core| former.is_set(core) == Ok(true)).collect();
+        // The last core, since core 0 serves most interrupts.
+        let core = wanted.or(allowed.iter().copied().max_by_key(|&core| prefer(core))).unwrap_or(0);
+        let pin = Self { core, former };
+        // An isolated core is not in the mask, yet can be pinned to: only the kernel can tell.
+        let mut only = CpuSet::new();
+        match only
+            .set(core)
+            .and_then(|()| sched_setaffinity(THIS_THREAD, &only))
+            .and_then(|()| sched_getcpu())
+        {
+            Ok(actual) if actual == core => Ok(pin),
+            _ => Err(Error::NoSuchCore { core, allowed }),
+        }
+    }
+}
+
+impl Drop for Pin {
+    fn drop(&mut self) {
+        // If the former cores are gone, staying pinned is all that is left.
+        let _ = sched_setaffinity(THIS_THREAD, &self.former);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pin(wanted: Option<usize>) -> Result<Pin, Error> {
+        Pin::new(wanted, |_| true)
+    }
+
+    #[test]
+    fn the_default_core_is_an_allowed_one_and_the_mask_comes_back() {
+        let before = sched_getaffinity(THIS_THREAD).unwrap();
+        let first = (0..).find(|&core| before.is_set(core).unwrap()).unwrap();
+        {
+            let _as_under_taskset = pin(Some(first)).unwrap();
+            assert_eq!(pin(None).unwrap().core, first);
+        }
+        assert_eq!(Pin::new(None, |core| core == first).unwrap().core, first);
+        assert_eq!(sched_getaffinity(THIS_THREAD).unwrap(), before);
+    }
+
+    #[test]
+    fn a_core_outside_the_mask_is_tried() {
+        let last = pin(None).unwrap().core;
+        let narrowed = Pin::new(None, |core| core != last).unwrap();
+        assert_eq!(sched_getcpu().unwrap(), narrowed.core);
+        let _outside = pin(Some(last)).unwrap();
+        assert_eq!(sched_getcpu().unwrap(), last);
+    }
+
+    #[test]
+    fn a_core_that_does_not_exist_is_an_error() {
+        for core in [1023, 1024, usize::MAX] {
+            assert!(matches!(pin(Some(core)), Err(Error::NoSuchCore { .. })), "{core}");
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Measures closures.
+
+use crate::counters::{self, CounterStatus, Counts, Diagnosis, Group};
+use crate::machine::{Machine, is_big_core};
+use crate::os::{self, Pin};
+use crate::sysfs::Sysfs;
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// What to do about hardware counters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CounterMode {
+    /// Count where the machine can, and take only the time elsewhere.
+    Auto,
+    /// Fail where the machine cannot count.
+    Require,
+    /// Take only the time.
+    Off,
+}
+
+/// Why a [`Meter`] could not be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The kernel would not move the thread to the core.
+    #[error("core {core} does not exist, is offline or lies outside this cpuset; choose one of {allowed:?}")]
+    NoSuchCore {
+        /// The core asked for.
+        core: usize,
+        /// The cores that the thread may run on.
+        allowed: Vec<usize>,
+    },
+    /// Threads cannot be pinned here.
+    #[error("cannot pin a thread: {0}")]
+    Pinning(String),
+    /// Counters were required and do not work.
+    #[error("{0}")]
+    NoCounters(Diagnosis),
+}
+
+/// What one run of a closure took.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Wall time.
+    pub time: Duration,
+    /// All `None` without counters, and when the group did not run the whole time: counts are
+    /// never scaled. Such a sample can be taken again.
+    pub counts: Counts,
+    /// How often the thread lost its core meanwhile.
+    pub context_switches: Option<u64>,
+}
+
+/// A pinned thread with its counters. It cannot leave the thread that made it.
+///
+/// Threads spawned from that thread inherit the pin, so start thread pools first.
+/// Dropping the meter unpins the thread.
+pub struct Meter {
+    pin: Pin,
+    pub(crate) group: Option<Group>,
+    status: CounterStatus,
+}
+
+impl Meter {
+    /// Pins the calling thread to `core` (the OS's id) and opens the counters.
+    ///
+    /// `None` chooses the last allowed core, a big one where there are two kinds.
+    pub fn new(core: Option<usize>, mode: CounterMode) -> Result<Self, Error> {
+        let sysfs = Sysfs::host();
+        let pin = Pin::new(core, |core| is_big_core(&sysfs, core))?;
+        let opened = (mode != CounterMode::Off).then(|| counters::open(&sysfs, pin.core, &os::open_device));
+        let (group, status) = match opened {
+            None => (None, CounterStatus::Off),
+            Some(Ok((group, status))) => (Some(group), status),
+            Some(Err(diagnosis)) if mode == CounterMode::Require => return Err(Error::NoCounters(diagnosis)),
+            Some(Err(diagnosis)) => (None, CounterStatus::Unavailable(diagnosis)),
+        };
+        Ok(Self { pin, group, status })
+    }
+
+    /// Runs `work` once and returns its result with what it took.
+    pub fn measure<T>(&mut self, work: impl FnOnce() -> T) -> (T, Reading) {
+        let switches_before = os::context_switches();
+        let started = self.group.as_mut().and_then(|group| group.start().is_ok().then_some(group));
+        // The clock is inside the counters: reading it costs far less than their system calls.
+        let clock = Instant::now();
+        let result = black_box(black_box(work)());
+        let time = clock.elapsed();
+        let counts = started.and_then(|group| group.stop().ok()).unwrap_or_default();
+        let context_switches =
+            os::context_switches().zip(switches_before).map(|(after, before)| after - before);
+        (result, Reading { time, counts, context_switches })
+    }
+
+    /// The events in use, or the reason for none.
+    pub fn counters(&self) -> &CounterStatus {
+        &self.status
+    }
+
+    /// Facts about the machine and the pinned core.
+    pub fn machine(&self) -> Machine {
+        Machine::read(&Sysfs::host(), Some(self.pin.core))
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use crate::Coins;
+    use std::io::Write;
+
+    #[test]
+    fn the_real_group_counts_known_page_faults_and_nothing_between_samples() {
+        let Some(group) = os::page_fault_group() else { return };
+        let mut meter = Meter::new(None, CounterMode::Off).unwrap();
+        meter.group = Some(group);
+        // The first sample also faults in the code that it runs.
+        for (sample, pages) in [1, 300, 20, 1000].into_iter().enumerate() {
+            os::touch_fresh_pages(50);
+            let counts = meter.measure(|| os::touch_fresh_pages(pages)).1.counts;
+            let seen = [counts.branch_misses, counts.branches, counts.instructions, counts.cycles];
+            let pages = Some(pages as u64);
+            assert!(sample == 0 || seen == [pages, pages, Some(0), pages], "{seen:?} for {pages:?}");
+        }
+    }
+
+    #[test]
+    fn without_counters_there_is_a_time_and_no_count() {
+        let mut meter = Meter::new(None, CounterMode::Off).unwrap();
+        let ((), reading) = meter.measure(|| std::thread::sleep(Duration::from_millis(2)));
+        assert!(reading.time >= Duration::from_millis(2));
+        assert_eq!(reading.counts, Counts::default());
+        assert!(reading.context_switches >= Some(1));
+    }
+
+    #[test]
+    fn a_real_pmu_misses_little_on_a_biased_coin() {
+        let mut meter = match Meter::new(None, CounterMode::Require) {
+            Ok(meter) => meter,
+            Err(Error::NoCounters(why)) => {
+                return writeln!(std::io::stderr(), "SKIPPED: this test needs a PMU ({})", why.cause)
+                    .unwrap();
+            }
+            Err(other) => panic!("{other}"),
+        };
+        let mut coins = Coins::new(1_000_000, 7);
+        coins.toss(0.1);
+        let misses = meter.measure(|| coins.branch()).1.counts.branch_misses.unwrap();
+        // No predictor beats min(p, 1 − p), and even one bit achieves 2p(1 − p).
+        assert!((95_000..200_000).contains(&misses), "{misses}");
+    }
+}

@@ -1,0 +1,94 @@
+//! The formulas of Martínez, Nebel and Wild, "Analysis of Branch Misses in Quicksort".
+//!
+//! Everything here is pure. A miss-rate function `f` is any symmetric function from a branch's
+//! probability to its share of misses: one from [`Predictor::miss_rate`](crate::Predictor::miss_rate),
+//! or one that was measured.
+//!
+//! ```
+//! use missfit::{Kernel, model::Theory};
+//!
+//! let kernel: Kernel = "median-of-3".parse()?;
+//! let theory = Theory::of(kernel.pivots().expect("not a baseline"));
+//! let best_possible = |p: f64| p.min(1.0 - p);
+//! assert!((theory.misses(best_possible) - 15.0 / 28.0).abs() < 1e-9);
+//! # Ok::<(), missfit::NameError>(())
+//! ```
+
+mod beta;
+pub(crate) mod control;
+pub(crate) mod miss_rate;
+mod optimize;
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use optimize::{MAX_SAMPLE, MAX_XI, SampleCosts, skew_threshold, xi_where_best};
+pub use optimize::{Optimum, best_quantiles, best_sample};
+
+use crate::kernel::Pivots;
+use split::Split;
+
+/// The coefficients of n ln n in the expected costs of one Quicksort.
+///
+/// Where τ has only one part, each is its limit, which may be infinite.
+#[derive(Clone, Copy, Debug)]
+pub struct Theory {
+    split: Split,
+    entropy: f64,
+}
+
+impl Theory {
+    /// The theory for these pivots.
+    pub fn of(pivots: &Pivots) -> Self {
+        Self::of_split(Split::of(pivots))
+    }
+
+    pub(crate) fn of_quantiles(tau: &[f64]) -> Self {
+        Self::of_split(Split::exact(tau))
+    }
+
+    fn of_split(split: Split) -> Self {
+        Self { split, entropy: split.entropy() }
+    }
+
+    /// H(t), or H*(τ).
+    pub fn entropy(&self) -> f64 {
+        self.entropy
+    }
+
+    /// Branch misses under the miss-rate function `f`: the main theorem.
+    pub fn misses(&self, f: impl Fn(f64) -> f64) -> f64 {
+        self.per_sort(self.split.misses(f))
+    }
+
+    /// Key comparisons.
+    pub fn comparisons(&self) -> f64 {
+        self.per_sort(self.split.comparisons())
+    }
+
+    /// Swaps.
+    pub fn swaps(&self) -> f64 {
+        self.per_sort(self.split.swaps())
+    }
+
+    /// Scanned elements.
+    pub fn scanned(&self) -> f64 {
+        self.per_sort(self.split.scanned())
+    }
+
+    /// Java bytecodes, BC.
+    pub fn bytecodes(&self) -> f64 {
+        self.per_sort(self.split.bytecodes())
+    }
+
+    /// q_ξ, the cost in bytecodes when a miss costs `xi` of them.
+    pub fn cost(&self, xi: f64, f: impl Fn(f64) -> f64) -> f64 {
+        self.per_sort(self.split.bytecodes() + xi * self.split.misses(f))
+    }
+
+    /// The Quicksort recurrence: steps that cost a·n make a sort that costs (a/H)·n ln n.
+    fn per_sort(&self, toll: f64) -> f64 {
+        // Towards a corner of τ, a toll that vanishes does so like ε, and H only like ε ln(1/ε).
+        if toll == 0.0 { 0.0 } else { toll / self.entropy }
+    }
+}

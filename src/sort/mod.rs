@@ -1,0 +1,150 @@
+//! The sorting kernels.
+//!
+//! Each partitioning loop is written once, generic over an [`Observer`]. With [`Unobserved`] it
+//! compiles to the plain kernel that the counters measure.
+
+mod block;
+mod classic;
+mod insertion;
+mod observer;
+mod permutation;
+mod quantile;
+mod recursion;
+mod sampled;
+#[cfg(test)]
+mod tests;
+mod yaroslavskiy;
+
+pub(crate) use observer::{Observer, Site, Unobserved};
+pub use permutation::Permutation;
+
+use crate::kernel::{Kernel, Pivots, Rule};
+use crate::model::Theory;
+use recursion::quicksort;
+
+/// Insertionsort takes n·w steps, which beyond this would look like a hang.
+const MAX_CUTOFF: usize = 10_001;
+/// Below this entropy a sort takes over 1000·n ln n comparisons. A sample of 10 001 stays above it.
+const MIN_ENTROPY: f64 = 9e-4;
+
+/// Why a kernel cannot sort.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SortError {
+    /// A subarray must hold the whole sample.
+    #[error("the cutoff {cutoff} is below the sample size k of {kernel}; use a cutoff of at least {needed}")]
+    CutoffBelowSample {
+        /// The kernel.
+        kernel: Kernel,
+        /// The cutoff given.
+        cutoff: usize,
+        /// The smallest that would do.
+        needed: usize,
+    },
+    /// Insertionsort would take too long.
+    #[error(
+        "cutoff and sample size are limited to {MAX_CUTOFF}, not {0}; for larger samples use exact quantiles, as in cqs@0.5"
+    )]
+    CutoffTooLarge(usize),
+    /// Quicksort would take too long.
+    #[error("{0} is so skewed that sorting would take close to quadratic time; move τ away from 0 and 1")]
+    TooSkewed(Kernel),
+    /// Exact quantiles are known only for a [`Permutation`].
+    #[error("{0} needs a permutation of 0..n to know its pivots")]
+    NeedsPermutation(Kernel),
+}
+
+/// A kernel with its Insertionsort cutoff w, ready to sort.
+///
+/// ```
+/// let sorter = missfit::Sorter::new("tertiles-of-5".parse()?, 16)?;
+/// let mut keys = [5, 3, 5, 1];
+/// sorter.sort(&mut keys)?;
+/// assert_eq!(keys, [1, 3, 5, 5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sorter {
+    kernel: Kernel,
+    cutoff: usize,
+}
+
+impl Sorter {
+    /// Subarrays of at most `cutoff` keys go to Insertionsort; it must be at least the sample size k.
+    pub fn new(kernel: Kernel, cutoff: usize) -> Result<Self, SortError> {
+        let needed = Self::smallest_cutoff(&kernel);
+        if cutoff.max(needed) > MAX_CUTOFF {
+            Err(SortError::CutoffTooLarge(cutoff.max(needed)))
+        } else if cutoff < needed {
+            Err(SortError::CutoffBelowSample { kernel, cutoff, needed })
+        } else if kernel.pivots().is_some_and(|pivots| Theory::of(pivots).entropy() < MIN_ENTROPY) {
+            Err(SortError::TooSkewed(kernel))
+        } else {
+            Ok(Self { kernel, cutoff })
+        }
+    }
+
+    pub(crate) fn smallest_cutoff(kernel: &Kernel) -> usize {
+        match kernel {
+            Kernel::Quicksort(pivots) => pivots.sample_size().unwrap_or(quantile::SMALLEST_CUTOFF),
+            Kernel::Block => 3,
+            Kernel::StdUnstable | Kernel::StdStable => 0,
+        }
+    }
+
+    /// The kernel that sorts.
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    /// Sorts any keys, with O(log n) stack. Fails only for an exact-quantile kernel.
+    pub fn sort(&self, keys: &mut [u32]) -> Result<(), SortError> {
+        if let Kernel::Quicksort(Pivots(Rule::Quantiles(_))) = self.kernel {
+            return Err(SortError::NeedsPermutation(self.kernel.clone()));
+        }
+        // SAFETY: the kernel is not an exact-quantile one.
+        unsafe { self.run(keys, &mut Unobserved) };
+        Ok(())
+    }
+
+    /// Sorts a permutation, which every kernel can.
+    pub fn sort_permutation(&self, keys: &mut Permutation) {
+        self.sort_observed(keys, &mut Unobserved);
+    }
+
+    /// Sorts while `observer` watches. A baseline shows it nothing.
+    pub(crate) fn sort_observed(&self, keys: &mut Permutation, observer: &mut impl Observer) {
+        // SAFETY: the type guarantees a permutation of 0..n.
+        unsafe { self.run(&mut keys.0, observer) }
+    }
+
+    /// # Safety
+    ///
+    /// For an exact-quantile kernel, `keys` must be a permutation of 0..n.
+    unsafe fn run<O: Observer>(&self, keys: &mut [u32], observer: &mut O) {
+        let w = self.cutoff;
+        match &self.kernel {
+            Kernel::Quicksort(Pivots(Rule::Sample(t))) => match t[..] {
+                [t1, t2] => {
+                    quicksort(keys, w, |keys, part| sampled::classic_step(keys, part, [t1, t2], observer))
+                }
+                _ => quicksort(keys, w, |keys, part| {
+                    sampled::yaroslavskiy_step(keys, part, [t[0], t[1], t[2]], observer)
+                }),
+            },
+            Kernel::Quicksort(Pivots(Rule::Quantiles(tau))) => match tau[..] {
+                // SAFETY: the keys are a permutation, and each step leaves in every part the values
+                // that belong there. `new` checked the cutoff.
+                [t1, _] => quicksort(keys, w, |keys, part| unsafe {
+                    quantile::classic_step(keys, part, t1, observer)
+                }),
+                _ => quicksort(keys, w, |keys, part| {
+                    quantile::yaroslavskiy_step(keys, part, [tau[0], tau[2]], observer)
+                }),
+            },
+            Kernel::Block => quicksort(keys, w, sampled::block_step),
+            Kernel::StdUnstable => keys.sort_unstable(),
+            Kernel::StdStable => keys.sort(),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The inputs.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+/// The keys 0..n in some order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Permutation(pub(super) Vec<u32>);
+
+impl Permutation {
+    /// A uniformly random order that depends on the three arguments alone, on every platform
+    /// and in every release.
+    pub fn random(seed: u64, n: u32, rep: u32) -> Self {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&seed.to_le_bytes());
+        key[8..12].copy_from_slice(&n.to_le_bytes());
+        key[12..16].copy_from_slice(&rep.to_le_bytes());
+        let mut rng = ChaCha8Rng::from_seed(key);
+
+        // Fisher–Yates by hand, since `rand` does not promise that its shuffle stays the same.
+        // Drawing a batch of places first lets the cache misses of their swaps overlap.
+        let mut keys: Vec<u32> = (0..n).collect();
+        let mut places = [0; 256];
+        for first in (0..n).step_by(places.len()) {
+            places.iter_mut().zip(first..n).for_each(|(place, last)| *place = below(last + 1, &mut rng));
+            places.iter().zip(first..n).for_each(|(&place, last)| keys.swap(place as usize, last as usize));
+        }
+        Self(keys)
+    }
+
+    /// The keys in their present order.
+    pub fn keys(&self) -> &[u32] {
+        &self.0
+    }
+
+    /// Whether the keys are exactly 0, 1, …, n − 1: in order, with none lost or doubled.
+    pub fn is_sorted(&self) -> bool {
+        // No early exit, so that the loop is vectorised.
+        self.0.iter().enumerate().fold(0, |wrong, (index, &key)| wrong | (key ^ index as u32)) == 0
+    }
+
+    /// Becomes a copy of `other` in the memory that it already has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
+}
+
+/// A uniform number below `bound`, by Lemire's multiplication with rejection.
+fn below(bound: u32, rng: &mut ChaCha8Rng) -> u32 {
+    loop {
+        let product = u64::from(rng.next_u32()) * u64::from(bound);
+        if product as u32 >= bound || product as u32 >= bound.wrapping_neg() % bound {
+            return (product >> 32) as u32;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::HashMap;
+
+    #[test]
+    fn the_inputs_never_change() {
+        assert_eq!(Permutation::random(1, 10, 0).keys(), [1, 9, 8, 2, 0, 3, 4, 7, 5, 6]);
+        assert_eq!(Permutation::random(2, 100_000, 3).keys()[..4], [81793, 23494, 98470, 1232]);
+    }
+
+    #[test]
+    fn every_order_is_as_likely() {
+        let mut counts = HashMap::new();
+        (0..24_000).for_each(|rep| *counts.entry(Permutation::random(1, 4, rep).0).or_insert(0) += 1);
+        assert_eq!(counts.len(), 24);
+        assert!(counts.values().all(|count| (870..1130).contains(count)), "{counts:?}");
+    }
+
+    #[test]
+    fn a_doubled_key_is_not_sorted() {
+        assert!(Permutation(vec![0, 1, 2]).is_sorted());
+        assert!(!Permutation(vec![0, 1, 1]).is_sorted() && !Permutation(vec![0, 2, 1]).is_sorted());
+    }
+}

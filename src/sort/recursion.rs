@@ -1,0 +1,50 @@
+//! From partitioning to sorting.
+
+use super::insertion::insertion_sort;
+
+/// A subarray that is still to be sorted.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub start: usize,
+    pub end: usize,
+    /// How many of its first keys come from the last sample, and so are in order.
+    pub sorted: usize,
+}
+
+impl Part {
+    pub fn new(start: usize, end: usize, sorted: usize) -> Self {
+        Self { start, end, sorted }
+    }
+
+    pub fn len(self) -> usize {
+        self.end - self.start
+    }
+}
+
+/// Applies `step` to every part of more than `cutoff` keys, and Insertionsort to the others.
+pub(super) fn quicksort<const S: usize>(
+    keys: &mut [u32],
+    cutoff: usize,
+    mut step: impl FnMut(&mut [u32], Part) -> [Part; S],
+) {
+    sort_part(keys, Part::new(0, keys.len(), 0), cutoff, &mut step);
+}
+
+fn sort_part<const S: usize>(
+    keys: &mut [u32],
+    mut part: Part,
+    cutoff: usize,
+    step: &mut impl FnMut(&mut [u32], Part) -> [Part; S],
+) {
+    while part.len() > cutoff {
+        let mut parts = step(keys, part);
+        // Looping on the largest part means that each call gets at most half: O(log n) stack.
+        let largest = (0..S).max_by_key(|&index| parts[index].len()).unwrap_or(0);
+        parts.swap(0, largest);
+        for &smaller in &parts[1..] {
+            sort_part(keys, smaller, cutoff, step);
+        }
+        part = parts[0];
+    }
+    insertion_sort(&mut keys[part.start..part.end], part.sorted);
+}

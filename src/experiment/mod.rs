@@ -1,0 +1,5 @@
+//! Plans and runs.
+
+mod replay;
+
+pub use replay::{Replay, replay};

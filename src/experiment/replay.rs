@@ -2,8 +2,9 @@
 
 use crate::kernel::Rule;
 use crate::model::control::{ControlSum, Controls};
-use crate::predictor::{PaperPredictors, Predictor, Simulator};
+use crate::predictor::{PaperPredictors, Predictor, Simulator, Transitions};
 use crate::sort::{Observer, Permutation, Site, Sorter};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// What a replay counted in the partitioning steps of one sort.
@@ -33,10 +34,12 @@ pub struct Replay {
 /// ```
 pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor]) -> Option<Replay> {
     let controls = match &sorter.kernel().pivots()?.0 {
-        Rule::Sample(t) => Some(ControlSum::new(t)),
+        Rule::Sample(t) => Some(RefCell::new(ControlSum::new(t))),
         Rule::Quantiles(_) => None,
     };
-    let mut tally = Tally { paper: PaperPredictors::new(), swaps: 0, controls };
+    let transitions = Transitions::new();
+    let mut tally =
+        Tally { paper: PaperPredictors::new(&transitions), swaps: 0, controls: controls.as_ref() };
     let beyond_the_paper = predictors.iter().filter(|predictor| !Predictor::PAPER.contains(predictor));
     let mut others: Vec<_> =
         beyond_the_paper.map(|&predictor| (predictor, predictor.simulator(), 0)).collect();
@@ -45,24 +48,25 @@ pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor])
     } else {
         sorter.sort_observed(keys, &mut WithOthers { tally: &mut tally, others: &mut others });
     }
-    let paper = Predictor::PAPER.into_iter().zip(tally.paper.misses());
+    let paper = Predictor::PAPER.into_iter().zip(transitions.misses());
     let all = paper.chain(others.into_iter().map(|(predictor, _, misses)| (predictor, misses)));
     Some(Replay {
         misses: all.filter(|(predictor, _)| predictors.contains(predictor)).collect(),
-        comparisons: tally.paper.branches(),
+        comparisons: transitions.branches(),
         swaps: tally.swaps,
-        controls: tally.controls.map(|sum| sum.rounded()),
+        controls: tally.controls.map(|sum| sum.borrow().rounded()),
     })
 }
 
 /// The fast observer, for the paper's predictors alone.
-struct Tally {
-    paper: PaperPredictors,
+#[derive(Clone, Copy)]
+struct Tally<'a> {
+    paper: PaperPredictors<'a>,
     swaps: u64,
-    controls: Option<ControlSum>,
+    controls: Option<&'a RefCell<ControlSum>>,
 }
 
-impl Observer for Tally {
+impl Observer for Tally<'_> {
     #[inline(always)]
     fn branch(&mut self, site: Site, taken: bool) {
         self.paper.branch(site, taken);
@@ -75,18 +79,26 @@ impl Observer for Tally {
 
     #[inline(always)]
     fn split(&mut self, parts: &[usize]) {
-        if let Some(controls) = &mut self.controls {
-            controls.add(parts);
+        if let Some(controls) = self.controls {
+            controls.borrow_mut().add(parts);
         }
+    }
+
+    #[inline(always)]
+    fn during<T>(&mut self, partitioning: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let result = partitioning(&mut copy);
+        *self = copy;
+        result
     }
 }
 
-struct WithOthers<'a> {
-    tally: &'a mut Tally,
+struct WithOthers<'a, 'b> {
+    tally: &'a mut Tally<'b>,
     others: &'a mut [(Predictor, Box<dyn Simulator>, u64)],
 }
 
-impl Observer for WithOthers<'_> {
+impl Observer for WithOthers<'_, '_> {
     fn branch(&mut self, site: Site, taken: bool) {
         self.tally.branch(site, taken);
         for (_, simulator, misses) in self.others.iter_mut() {
@@ -100,5 +112,50 @@ impl Observer for WithOthers<'_> {
 
     fn split(&mut self, parts: &[usize]) {
         self.tally.split(parts);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::kernel;
+
+    /// The plain way: one simulator for each predictor.
+    struct Apart {
+        simulators: [(Box<dyn Simulator>, u64); 3],
+        branches: u64,
+    }
+
+    impl Observer for Apart {
+        fn branch(&mut self, site: Site, taken: bool) {
+            self.branches += 1;
+            self.simulators
+                .iter_mut()
+                .for_each(|(simulator, misses)| *misses += u64::from(simulator.misses(site, taken)));
+        }
+    }
+
+    #[test]
+    fn the_product_automaton_counts_what_the_three_count_apart() {
+        for name in ["cqs:0,0", "cqs:4,0", "cqs@0.2", "yqs:1,1,1", "yqs:0,3,0", "yqs@0.2,0.3,0.5"] {
+            let (sorter, input) = (Sorter::new(kernel(name), 5).unwrap(), Permutation::random(1, 20_000, 0));
+            let mut apart = Apart {
+                simulators: Predictor::PAPER.map(|predictor| (predictor.simulator(), 0)),
+                branches: 0,
+            };
+            sorter.sort_observed(&mut input.clone(), &mut apart);
+            for predictors in [&Predictor::PAPER[..], &Predictor::ALL] {
+                let counts = replay(&sorter, &mut input.clone(), predictors).unwrap();
+                assert_eq!(
+                    Predictor::PAPER.map(|predictor| counts.misses[&predictor]),
+                    apart.simulators.each_ref().map(|s| s.1)
+                );
+                assert_eq!(
+                    (counts.comparisons, counts.misses.len()),
+                    (apart.branches, predictors.len()),
+                    "{name}"
+                );
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ mod tage;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use product::PaperPredictors;
+pub(crate) use product::{PaperPredictors, Transitions};
 
 use crate::kernel::NameError;
 use crate::model::miss_rate;

@@ -124,7 +124,8 @@ impl Tage {
             match ticket.checked_sub(odds(index, table)) {
                 Some(rest) => ticket = rest,
                 None => {
-                    return *table.entry() = Entry { tag: table.tag, counter: i8::from(taken) - 1, useful: 0 };
+                    return *table.entry() =
+                        Entry { tag: table.tag, counter: i8::from(taken) - 1, useful: 0 };
                 }
             }
         }

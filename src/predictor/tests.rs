@@ -38,20 +38,6 @@ fn each_formula_is_the_stationary_miss_rate_of_its_automaton() {
 }
 
 #[test]
-fn the_product_automaton_counts_what_the_three_count_apart() {
-    let mut draw = uniform(1);
-    let mut product = PaperPredictors::new();
-    let mut apart = Predictor::PAPER.map(|predictor| (predictor.simulator(), 0));
-    for _ in 0..50_000 {
-        let (site, p) = [(Site::C1, 0.5), (Site::Y2, 0.2), (Site::Y4, 0.9)][(draw() * 3.0) as usize];
-        let taken = draw() < p;
-        product.branch(site, taken);
-        apart.iter_mut().for_each(|(simulator, misses)| *misses += u64::from(simulator.misses(site, taken)));
-    }
-    assert_eq!((product.misses(), product.branches()), (apart.map(|(_, misses)| misses), 50_000));
-}
-
-#[test]
 fn nothing_learns_coin_flips_or_beats_the_bound() {
     for predictor in Predictor::ALL {
         let mut draw = uniform(2);

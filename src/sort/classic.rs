@@ -30,7 +30,7 @@ pub(super) unsafe fn partition(
     );
     let base = keys.as_mut_ptr();
     // SAFETY: the caller's two keys stop the first scans, and each swap leaves two for the next.
-    unsafe {
+    observer.during(move |observer| unsafe {
         let (mut k, mut g) = (base.add(range.start), base.add(range.end).sub(1));
         loop {
             while observer.test(C1, *k < p) {
@@ -46,5 +46,5 @@ pub(super) unsafe fn partition(
             observer.swap();
             (k, g) = (k.add(1), g.sub(1));
         }
-    }
+    })
 }

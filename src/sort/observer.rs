@@ -29,6 +29,15 @@ pub trait Observer {
     #[inline(always)]
     fn split(&mut self, _parts: &[usize]) {}
 
+    /// Runs a partitioning loop. An observer can lend it a copy of itself, which stays in registers.
+    #[inline(always)]
+    fn during<T>(&mut self, partitioning: impl FnOnce(&mut Self) -> T) -> T {
+        // SAFETY: this only pads with no-ops. Starting on a cache line keeps the loop's speed from
+        // changing by several per cent with wherever the linker puts it.
+        unsafe { std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags)) };
+        partitioning(self)
+    }
+
     /// Reports `condition` and hands it back to be branched on.
     #[inline(always)]
     fn test(&mut self, site: Site, condition: bool) -> bool {

@@ -14,10 +14,10 @@ use super::observer::Site::{Y1, Y2, Y3, Y4};
 #[inline(never)] // scripts/check-branches.py finds the loop by this name
 pub(super) fn partition(keys: &mut [u32], p: u32, q: u32, observer: &mut impl Observer) -> [usize; 2] {
     let range = keys.as_mut_ptr_range();
-    // An empty slice has no last key to point at, and g may end one place before the first.
-    let (mut l, mut k, mut g) = (range.start, range.start, range.end.wrapping_sub(1));
     // SAFETY: start ≤ l ≤ k ≤ g < end wherever a key is touched.
-    unsafe {
+    observer.during(move |observer| unsafe {
+        // An empty slice has no last key to point at, and g may end one place before the first.
+        let (mut l, mut k, mut g) = (range.start, range.start, range.end.wrapping_sub(1));
         while k <= g {
             let key = *k;
             if observer.test(Y1, key < p) {
@@ -42,5 +42,5 @@ pub(super) fn partition(keys: &mut [u32], p: u32, q: u32, observer: &mut impl Ob
             k = k.add(1);
         }
         [l, g.wrapping_add(1)].map(|border| border.offset_from_unsigned(range.start))
-    }
+    })
 }

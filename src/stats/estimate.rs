@@ -1,0 +1,88 @@
+//! A value with its 95% interval.
+
+use serde::Serialize;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// How many standard errors make half a 95% interval.
+pub(super) fn t_quantile(freedom: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, freedom.clamp(1.0, 1e4)).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
+}
+
+impl Estimate {
+    /// From a variance that was estimated with `freedom` degrees of freedom.
+    pub fn new(value: f64, variance: f64, freedom: f64) -> Self {
+        let margin = t_quantile(freedom) * variance.max(0.0).sqrt();
+        Self { value, low: value - margin, high: value + margin }
+    }
+
+    /// A value that is shown without an interval.
+    pub fn bare(value: f64) -> Self {
+        Self { value, low: value, high: value }
+    }
+
+    /// The mean without the lowest and highest tenth, so that an interrupted sample does no harm,
+    /// with Tukey and McLaughlin's interval. `None` for fewer than two values.
+    pub fn trimmed_mean(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+        values.sort_by(f64::total_cmp);
+        let kept = &values[values.len() / 10..values.len() - values.len() / 10];
+        let [least, .., most] = *kept else { return None };
+        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+        let winsorised: Vec<f64> = values.iter().map(|value| value.clamp(least, most)).collect();
+        let centre = mean(&winsorised);
+        let squares: f64 = winsorised.iter().map(|value| (value - centre).powi(2)).sum();
+        let count = kept.len() as f64;
+        Some(Self::new(mean(kept), squares / (count * (count - 1.0)), count - 1.0))
+    }
+
+    /// The trimmed mean of ratios, taken in logarithms so that the two sides count alike.
+    pub fn ratio(ratios: impl IntoIterator<Item = f64>) -> Option<Self> {
+        Some(Self::trimmed_mean(ratios.into_iter().map(f64::ln))?.map(f64::exp))
+    }
+
+    /// Half the interval's width.
+    pub fn margin(self) -> f64 {
+        (self.high - self.low) / 2.0
+    }
+
+    pub fn covers(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    /// Applies an increasing function.
+    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        Self { value: f(self.value), low: f(self.low), high: f(self.high) }
+    }
+
+    /// The difference of two independent estimates. The margins add in squares, which errs on the
+    /// wide side.
+    pub fn minus(self, other: Self) -> Self {
+        let (value, margin) = (self.value - other.value, self.margin().hypot(other.margin()));
+        Self { value, low: value - margin, high: value + margin }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn few_values_give_students_interval() {
+        let mean = Estimate::trimmed_mean([1.0, 2.0, 3.0]).unwrap();
+        assert_near(mean.margin(), 4.302653 / 3f64.sqrt(), 1e-4, "t with 2 degrees of freedom");
+        assert_eq!((mean.value, Estimate::trimmed_mean([1.0])), (2.0, None));
+    }
+
+    #[test]
+    fn an_outlier_is_trimmed() {
+        assert_eq!(Estimate::trimmed_mean((1..=9).map(f64::from).chain([1e9])).unwrap().value, 5.5);
+    }
+}

@@ -1,0 +1,38 @@
+//! From a file's bytes to text.
+
+use anyhow::{Context, Result, bail, ensure};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+const MAX_BYTES: u64 = 256 << 20;
+
+/// The text of a file in UTF-8, UTF-16 or Windows-1252, with `\n` for every kind of line end.
+pub fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .context("cannot be read")?;
+    ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
+    decode(&bytes)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (_, [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..]) => {
+            bail!("this is a workbook or an archive; save the sheet as CSV")
+        }
+        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, ..]) => {
+            bail!("this is not text in UTF-8 or UTF-16; save it as CSV in UTF-8")
+        }
+        (_, [_, 0, ..]) => UTF_16LE,
+        (_, [0, ..]) => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        // Code pages agree on digits, so a wrong guess can garble a name but never a number.
+        _ => WINDOWS_1252,
+    };
+    let text = encoding.decode_with_bom_removal(bytes).0;
+    Ok(text.trim_end_matches('\x1a').replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n"))
+}

@@ -1,0 +1,74 @@
+use super::*;
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>> {
+    let columns = vec![Column::new("n", Kind::Whole), Column::new("misses", Kind::Real).or("branch_misses")];
+    let sheet = Sheet::parse(&decode::decode(bytes.as_ref())?, columns)?;
+    sheet.rows().map(|row| Ok((row.count("n")?, row.count("misses")?))).collect()
+}
+
+const PLAIN: &str = "n,misses\n10000,45123\n1000000,6912345.5\n";
+
+#[test]
+fn every_dialect_gives_the_same_numbers() {
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let marked = format!("\u{feff}{PLAIN}");
+    let encoded = [
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(PLAIN, u16::to_le_bytes),
+        b"n;misses\n10\xa0000;45\xa0123\n1\xa0000\xa0000;6\xa0912\xa0345,5\n".to_vec(),
+    ];
+    let spelled = [
+        PLAIN,
+        "n,misses\r\n10000,45123\r\n1000000,6912345.5",
+        "n,misses\r10000,45123\r1000000,6912345.5\r",
+        "sep=;\nN;Misses\n10.000;45.123\n1.000.000;6.912.345,5\n",
+        "n,misses\n\"10,000\",\"45,123\"\n\"1,000,000\",\"6,912,345.5\"\n",
+        "n\tmisses\n10'000\t45'123\n10,00,000\t69,12,345.5\n",
+        "n;misses\n1E+04;4,5123E+04\n1,00E+06;6,9123455E+06\n",
+        "Misses, by \"n\n\n,,\nnote, Branch Misses ,N,\nx, 45123 , 10000.0,\n,,\n\n# a remark\ny,6912345.5,1e6,\n",
+    ];
+    for file in encoded.into_iter().chain(spelled.map(Vec::from)) {
+        assert_eq!(
+            read(&file).unwrap(),
+            [(1e4, 45_123.0), (1e6, 6_912_345.5)],
+            "{}",
+            String::from_utf8_lossy(&file)
+        );
+    }
+}
+
+#[test]
+fn one_clear_number_settles_the_ambiguous_ones() {
+    assert_eq!(read("n;misses\n16.384;119.151\n").unwrap(), [(16_384.0, 119_151.0)]);
+    assert_eq!(read("n;misses\n100;119.151\n200;0.125\n").unwrap()[0], (100.0, 119.151));
+    assert_eq!(read("n,misses\n100,119.151\n").unwrap(), [(100.0, 119.151)]);
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    for (file, expected) in [
+        ("n;misses\n100;5\n1000;45.123\n", "line 3: misses \"45.123\" is ambiguous"),
+        ("n,misses\n10.000,5\n", "line 2: n \"10.000\" is ambiguous"),
+        ("n;misses\n100;1.5\n200;2,5\n", "line 3: misses \"2,5\" is no number with the decimal mark"),
+        ("title\r\nn,misses\r\n\r\n\r\n100,-5\r\n", "line 5: misses is negative"),
+        ("n,misses\n100,NaN\n", "line 2: misses \"NaN\" is not a number"),
+        ("n,misses\n100,1e999\n", "is not a number"),
+        ("n,misses\n100,<not counted>\n", "is not a number"),
+        ("n,misses\n100,12 34\n", "is not a number"),
+        ("n,misses\n100,\n", "line 2: misses is missing"),
+        ("n,misses\n100\n", "line 2: misses is missing"),
+        ("n,misses\n100.5,7\n", "is not a whole number"),
+        ("n,misses\n10,000,45,123\n", "line 2: more cells"),
+        ("n,misses,Misses\n1,2,3\n", "two columns are named misses"),
+        ("size,misses\n1,2\n", "line 1: the header has no column n"),
+        ("1,2\n", "needs the columns n, misses"),
+        ("PK\x03\x04", "workbook"),
+        ("", "empty"),
+    ] {
+        let message = read(file).unwrap_err().to_string();
+        assert!(message.contains(expected), "{file:?}: {message}");
+    }
+}

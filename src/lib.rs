@@ -11,7 +11,10 @@ mod experiment;
 mod kernel;
 pub mod model;
 mod predictor;
+mod sheet;
 mod sort;
+mod stats;
+mod store;
 #[cfg(test)]
 mod testing;
 

@@ -7,10 +7,14 @@
 //!
 //! To count real misses, see the `missfit-harness` crate.
 
+mod analysis;
+#[doc(hidden)]
+pub mod cli;
 mod experiment;
 mod kernel;
 pub mod model;
 mod predictor;
+mod report;
 mod sheet;
 mod sort;
 mod stats;

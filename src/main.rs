@@ -1,1 +1,5 @@
-fn main() {}
+//! The `missfit` program.
+
+fn main() -> std::process::ExitCode {
+    missfit::cli::main()
+}

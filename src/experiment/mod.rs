@@ -13,4 +13,4 @@ pub use plan::{Plan, PlanRequest};
 pub use replay::{Replay, replay};
 pub use run::{Progress, run};
 pub use sample::{Measured, Sample};
-pub use sizes::{Sizes, parse_size};
+pub use sizes::{Sizes, parse_count};

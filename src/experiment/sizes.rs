@@ -6,8 +6,8 @@ use std::str::FromStr;
 #[derive(Clone, Debug)]
 pub struct Sizes(Vec<(u32, u32)>);
 
-/// One size, written as 1e6, 2.5e6, 1000000, 1_000_000 or 2^20.
-pub fn parse_size(text: &str) -> Result<u32, String> {
+/// A whole number, written as 1e6, 2.5e6, 1000000, 1_000_000 or 2^20.
+pub fn parse_count(text: &str) -> Result<f64, String> {
     let text = text.trim();
     let number = |digits: &str| {
         digits
@@ -24,17 +24,21 @@ pub fn parse_size(text: &str) -> Result<u32, String> {
         None if text.contains('.') && !text.contains(['e', 'E']) => None,
         None => number(text),
     };
-    match value {
-        Some(n) if n > f64::from(u32::MAX) => {
+    let whole = value.filter(|&value| value == value.round());
+    whole.ok_or(format!(
+        "cannot read {text:?} as a size; write a whole number as 1e6, 1000000, 1_000_000 or 2^20"
+    ))
+}
+
+fn parse_size(text: &str) -> Result<u32, String> {
+    match parse_count(text)? {
+        n if n > f64::from(u32::MAX) => {
             Err(format!("{text} is beyond the largest size, {}, as keys are u32", u32::MAX))
         }
-        Some(n) if n < 2.0 => {
+        n if n < 2.0 => {
             Err(format!("{text} is below the smallest size, 2; a comma separates sizes, so write 1_000_000"))
         }
-        Some(n) if n.fract() == 0.0 => Ok(n as u32),
-        _ => Err(format!(
-            "cannot read {text:?} as a size; write a whole number as 1e6, 1000000, 1_000_000 or 2^20"
-        )),
+        n => Ok(n as u32),
     }
 }
 

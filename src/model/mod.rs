@@ -47,6 +47,11 @@ impl Theory {
         Self::of_split(Split::exact(tau))
     }
 
+    /// For α = t + 1, which need not be whole.
+    pub(crate) fn of_dirichlet(alpha: &[f64]) -> Self {
+        Self::of_split(Split::dirichlet(alpha))
+    }
+
     fn of_split(split: Split) -> Self {
         Self { split, entropy: split.entropy() }
     }

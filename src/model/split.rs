@@ -5,7 +5,7 @@
 
 use super::beta;
 use crate::kernel::{Pivots, Rule};
-use statrs::function::harmonic::harmonic;
+use statrs::function::gamma::digamma;
 use std::ops::{Add, Mul};
 
 /// D ~ Dir(α) for a finite sample, or D = τ.
@@ -28,8 +28,11 @@ impl Split {
     }
 
     pub fn sampled(t: &[usize]) -> Self {
-        let weights = [0, 1, 2].map(|i| t.get(i).map_or(0.0, |&t| (t + 1) as f64));
-        Self { weights, total: weights.iter().sum(), dual: t.len() == 3, finite: true }
+        Self::dirichlet(&[0, 1, 2].map(|i| t.get(i).map_or(0.0, |&t| (t + 1) as f64))[..t.len()])
+    }
+
+    pub fn dirichlet(alpha: &[f64]) -> Self {
+        Self { total: alpha.iter().sum(), finite: true, ..Self::exact(alpha) }
     }
 
     pub fn exact(tau: &[f64]) -> Self {
@@ -52,7 +55,8 @@ impl Split {
 
     /// H(t) = Σ αᵢ/κ·(H_κ − H_αᵢ), or H*(τ) = −Σ τᵢ ln τᵢ.
     pub fn entropy(&self) -> f64 {
-        let log = |x: f64| if self.finite { harmonic(x as u64) } else { x.ln() };
+        // ψ(x + 1) is the harmonic number H_x less a constant, which cancels.
+        let log = |x: f64| if self.finite { digamma(x + 1.0) } else { x.ln() };
         let whole = log(self.total);
         (0..3).filter(|&i| self.weights[i] > 0.0).map(|i| self.mean(i) * (whole - log(self.weights[i]))).sum()
     }

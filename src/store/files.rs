@@ -22,26 +22,8 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// Rows of cells as CSV.
-pub(super) fn csv_lines(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>> {
+pub fn csv_lines(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     rows.into_iter().try_for_each(|row| writer.write_record(row))?;
     Ok(writer.into_inner()?)
-}
-
-/// A user's text for a CSV cell. What a spreadsheet would run as a formula gets an apostrophe.
-pub fn csv_text(text: &str) -> String {
-    // A spreadsheet that splits at semicolons or tabs would start a new cell after one.
-    let guard = |piece: &str| {
-        let runs = piece
-            .trim_start_matches(|c: char| c == '"' || c.is_whitespace())
-            .starts_with(['=', '+', '-', '@']);
-        format!("{}{piece}", if runs { "'" } else { "" })
-    };
-    text.split_inclusive([';', '\t', '\r', '\n']).map(guard).collect()
-}
-
-#[test]
-fn formulas_become_text() {
-    let cells = ["=1+1", " @SUM(A1)", "-2", "a;=b", "plain - text"].map(csv_text);
-    assert_eq!(cells, ["'=1+1", "' @SUM(A1)", "'-2", "a;'=b", "plain - text"]);
 }

@@ -7,6 +7,6 @@ mod samples;
 mod setup;
 
 pub use calibration::Calibration;
-pub use files::{csv_text, write_atomically};
+pub use files::{csv_lines, write_atomically};
 pub use folder::{Contents, LockedFolder, Run, default_folder};
 pub use setup::{RunFile, Setup};

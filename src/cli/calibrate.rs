@@ -1,0 +1,50 @@
+//! `missfit calibrate`.
+
+use super::options::MachineArgs;
+use super::output::Output;
+use super::progress::Bar;
+use super::report;
+use crate::experiment::calibration;
+use crate::report::Warning;
+use crate::store::{Calibration, LockedFolder, Setup, default_folder};
+use anyhow::{Result, ensure};
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The result folder, which may hold a measurement of this CPU [default: a new one under results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How long to measure; longer gives narrower intervals
+    #[arg(long, value_name = "S", default_value_t = 36, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    seconds: u64,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+impl Args {
+    pub fn run(self, output: Output) -> Result<()> {
+        let mut meter = self.machine.meter()?;
+        let setup = Setup::here(Some(&meter), self.machine.label);
+        let folder = LockedFolder::create(&self.out.unwrap_or_else(|| default_folder(&setup)))?;
+        folder.admit_calibration(&setup)?;
+
+        let bar = Bar::new("interrupted; a calibration is stored only when it is whole".into())?;
+        let samples = calibration::run(&mut meter, Duration::from_secs(self.seconds), &bar)?;
+        drop((bar, meter));
+        folder.store_calibration(&Calibration { setup, samples })?;
+
+        let mut document = report::of_folder(folder.path(), None)?;
+        let mut json = document.json["calibration"].take();
+        ensure!(
+            json.is_object(),
+            "{}; its samples are in {}",
+            Warning::NoCalibration,
+            folder.path().display()
+        );
+        json["folder"] = document.json["folder"].take();
+        document.json = json;
+        output.show_and_write(&document, folder.path())
+    }
+}

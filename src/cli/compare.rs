@@ -1,0 +1,27 @@
+//! `missfit compare`.
+
+use super::output::Output;
+use crate::analysis::Findings;
+use crate::analysis::comparison::Comparison;
+use crate::report;
+use crate::store::Contents;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Result folders; differences are taken against the first
+    #[arg(required = true, value_name = "DIR")]
+    dirs: Vec<PathBuf>,
+    /// Where to write compare.html, the CSV files and the plots
+    #[arg(long, value_name = "DIR", default_value = "comparison")]
+    out: PathBuf,
+}
+
+impl Args {
+    pub fn run(self, output: Output) -> Result<()> {
+        let folders = self.dirs.iter().map(|dir| Contents::read(dir)).collect::<Result<Vec<_>>>()?;
+        let machines: Vec<_> = folders.iter().map(|contents| Findings::of(contents, None)).collect();
+        output.show_and_write(&report::comparison(&Comparison::of(&machines)), &self.out)
+    }
+}

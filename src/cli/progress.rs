@@ -1,0 +1,65 @@
+//! The progress bar, and Ctrl-C.
+
+use super::output::note;
+use crate::experiment::Progress;
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
+use std::fmt::Write;
+use std::time::Duration;
+
+/// It has no ticking thread, and so draws nothing while a sort is measured.
+pub struct Bar(ProgressBar);
+
+/// From the mean rate so far. The library's recent rate would swing between replaying and measuring.
+fn time_left(state: &ProgressState) -> Option<Duration> {
+    let done = f64::from(state.fraction());
+    Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done).ok()
+}
+
+impl Bar {
+    /// Also makes Ctrl-C end the program at once with the `farewell`. Whatever is to be kept must
+    /// be on disk by then.
+    pub fn new(farewell: String) -> anyhow::Result<Self> {
+        let style = ProgressStyle::with_template("{msg:16} {wide_bar} {percent:>3}% {left:20}")?;
+        let bar = ProgressBar::new(1).with_style(style.with_key(
+            "left",
+            |state: &ProgressState, text: &mut dyn Write| {
+                let _ = time_left(state).map(|left| write!(text, "{} left", HumanDuration(left)));
+            },
+        ));
+        let on_interrupt = bar.clone();
+        ctrlc::set_handler(move || {
+            on_interrupt.finish_and_clear();
+            note(&farewell);
+            std::process::exit(1);
+        })?;
+        Ok(Self(bar))
+    }
+}
+
+impl Progress for Bar {
+    fn begin(&self, total: u64) {
+        self.0.set_length(total);
+    }
+
+    fn reach_size(&self, n: u32) {
+        let message = format!("n = {n}");
+        if self.0.is_hidden() && self.0.message() != message {
+            // A log gets a line for each size in place of a bar.
+            note(format!(
+                "{message} ({}% done)",
+                100 * u128::from(self.0.position()) / u128::from(self.0.length().unwrap_or(1).max(1))
+            ));
+        }
+        self.0.set_message(message);
+    }
+
+    fn advance(&self, work: u64) {
+        self.0.inc(work);
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -27,6 +27,9 @@ pub struct Entry<'a> {
     pub time_ratio: Option<(usize, Difference)>,
 }
 
+/// Reads one property of a run, if it has it.
+type Aspect<'a> = &'a dyn Fn(&Findings) -> Option<String>;
+
 impl<'a> Comparison<'a> {
     pub fn of(machines: &'a [Findings<'a>]) -> Self {
         let mut kernels = Vec::new();
@@ -52,7 +55,7 @@ impl<'a> Comparison<'a> {
             items.sort_by_key(|item| (item.len(), item.clone()));
             items.join(" ")
         };
-        let aspects: [(&str, &dyn Fn(&Findings) -> Option<String>); 8] = [
+        let aspects: [(&str, Aspect); 8] = [
             ("cutoff", &|machine| Some(plan(machine)?.cutoff.to_string())),
             ("compiler or build", &|machine| Some(machine.contents.setup().build())),
             ("event for branch misses", &|machine| machine.contents.setup().events().first().cloned()),
@@ -72,7 +75,7 @@ impl<'a> Comparison<'a> {
             }),
             ("source of f(p)", &|machine| Some(machine.branch.as_ref()?.label().into())),
         ];
-        let values = |value: &dyn Fn(&Findings) -> Option<String>| -> Vec<_> {
+        let values = |value: Aspect| -> Vec<_> {
             self.names
                 .iter()
                 .zip(self.machines)

@@ -6,7 +6,7 @@ use crate::model::{Theory, miss_rate};
 use crate::stats::{Estimate, Fit, Noise, Point, fit_slope};
 use crate::store::Run;
 use crate::{Kernel, Predictor};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
@@ -150,16 +150,20 @@ impl<'a> Series<'a> {
     /// This series' c less the other's: input by input where they sorted the same arrays.
     pub fn minus(&self, other: &Series) -> Option<Difference> {
         let paired = || {
-            let theirs = other.corrected();
-            let subtract = |(key, ours): (_, Point)| {
-                let theirs = theirs.get(&key).filter(|_| self.seed == other.seed)?;
-                Some(Point {
-                    n: ours.n,
-                    count: ours.count - theirs.count,
-                    controls: [&ours.controls[..], &theirs.controls].concat(),
+            let (ours, theirs) = (self.corrected(), other.corrected());
+            let shared = || {
+                ours.iter().filter_map(|(key, ours)| {
+                    Some((ours, theirs.get(key).filter(|_| self.seed == other.seed)?))
                 })
             };
-            let points: Vec<_> = self.corrected().into_iter().filter_map(subtract).collect();
+            // One kernel on two machines has the same controls twice, and each control takes points.
+            let alike = shared().all(|(ours, theirs)| ours.controls == theirs.controls);
+            let subtract = |(ours, theirs): (&Point, &Point)| Point {
+                n: ours.n,
+                count: ours.count - theirs.count,
+                controls: [&ours.controls[..], if alike { &[] } else { &theirs.controls }].concat(),
+            };
+            let points: Vec<_> = shared().map(subtract).collect();
             let fit =
                 fit_slope(&points, self.noise(), self.kernel.oscillates() || other.kernel.oscillates())?;
             Some(Difference { estimate: fit.c, paired: true })
@@ -179,17 +183,23 @@ impl<'a> Series<'a> {
     }
 
     /// This series over the other at one size: input by input where they sorted the same arrays.
+    ///
+    /// The sorts of one size run close together and share the machine's speed of the moment. So the
+    /// interval is at least as wide as the ratio's jumps from one size to the next suggest.
     pub fn over(&self, other: &Series, n: u32) -> Option<Difference> {
-        let pairs = self.at(n).filter_map(|(rep, value)| Some(value / other.values.get(&(n, rep))?.0));
-        let paired = Estimate::ratio(pairs.filter(|_| self.seed == other.seed))
-            .map(|estimate| Difference { estimate, paired: true });
+        let Difference { estimate, paired } = self.log_over(other, n)?;
+        let sizes: BTreeSet<_> = self.values.keys().map(|&(n, _)| n).collect();
+        let by_size: Vec<_> =
+            sizes.into_iter().filter_map(|n| Some(self.log_over(other, n)?.estimate.value)).collect();
+        Some(Difference { estimate: estimate.widened_by_jumps(&by_size).map(f64::exp), paired })
+    }
+
+    fn log_over(&self, other: &Series, n: u32) -> Option<Difference> {
+        let pairs = self.at(n).filter_map(|(rep, value)| Some((value / other.values.get(&(n, rep))?.0).ln()));
+        let paired = Estimate::trimmed_mean(pairs.filter(|_| self.seed == other.seed));
         let log_mean = |series: &Series| Estimate::trimmed_mean(series.at(n).map(|(_, value)| value.ln()));
-        paired.or_else(|| {
-            Some(Difference {
-                estimate: log_mean(self)?.minus(log_mean(other)?).map(f64::exp),
-                paired: false,
-            })
-        })
+        let estimate = paired.or_else(|| Some(log_mean(self)?.minus(log_mean(other)?)))?;
+        Some(Difference { estimate, paired: paired.is_some() })
     }
 }
 

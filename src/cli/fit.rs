@@ -3,8 +3,8 @@
 use super::output::{Output, note};
 use crate::analysis::counts::fit_counts;
 use crate::experiment::parse_count;
-use crate::report;
-use crate::sheet::read_text;
+use crate::report::{self, Warning};
+use crate::sheet::read_decoded;
 use crate::store::write_atomically;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
@@ -34,16 +34,19 @@ fn png_path(text: &str) -> Result<PathBuf, &'static str> {
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         let read = || {
-            let fits = fit_counts(&read_text(&self.file)?, self.min_n.unwrap_or(0.0))?;
+            let file = read_decoded(&self.file)?;
+            let fits = fit_counts(&file.text, self.min_n.unwrap_or(0.0))?;
             let hint = if self.min_n.is_some() { "; lower --min-n" } else { "" };
             ensure!(
                 fits.iter().any(|(_, fit)| fit.is_some()),
                 "too few sizes to fit; a series takes three, or two with repetitions{hint}"
             );
-            Ok(fits)
+            Ok((fits, file.guessed))
         };
-        let fits = read().with_context(|| self.file.display().to_string())?;
-        output.show(&report::other_counts(&fits))?;
+        let (fits, guessed) = read().with_context(|| self.file.display().to_string())?;
+        let mut document = report::other_counts(&fits);
+        document.warnings.extend(guessed.then_some(Warning::GuessedEncoding));
+        output.show(&document)?;
         if let Some(plot) = &self.plot {
             write_atomically(
                 plot,

@@ -43,17 +43,22 @@ pub fn paper() -> Result<Document> {
     let symmetric =
         against_t("CQS (3t+2, 3t+2), YQS (2t+1, 2t+1, 2t+1)", |t| [3 * t + 2; 2], |t| [2 * t + 1; 3]);
     let skewed = against_t("CQS (0, 6t+4), YQS (0, 6t+3, 0)", |t| [0, 6 * t + 4], |t| [0, 6 * t + 3, 0]);
+    let [classic_path, dual_path] = [Classic, Yaroslavskiy].map(best_path);
     for (file, title, panels) in [
         ("miss-rates.png", "Steady-state miss-rate functions", vec![miss_rate_panel([])]),
         ("symmetric-sampling.png", "Branch misses under symmetric sampling", vec![symmetric]),
         ("skewed-sampling.png", "Branch misses under extremely skewed sampling", vec![skewed]),
         ("cqs-cost.png", "The cost of CQS against its pivot's quantile, for k → ∞", vec![cost_against_tau()]),
         ("cqs-best-quantile.png", "The best pivot of CQS, for k → ∞", vec![best_tau()]),
-        ("best-sample.png", "The best finite t against ξ, under 2-bit sc", best_samples()),
+        (
+            "best-sample.png",
+            "The best finite t against ξ, under 2-bit sc",
+            best_samples(&classic_path, &dual_path),
+        ),
         (
             "yqs-simplex.png",
             "The cost of YQS over all τ, and the path of the best τ, under 2-bit sc",
-            vec![simplex(5.0), simplex(30.0)],
+            vec![simplex(5.0, &dual_path), simplex(30.0, &dual_path)],
         ),
     ] {
         let source = "Analytic: computed from the model of Martínez, Nebel and Wild, “Analysis of Branch Misses in Quicksort”.";
@@ -109,7 +114,7 @@ fn best_tau() -> Panel {
             format!("{predictor}, threshold ξ = {:.2}", skew_threshold(f)),
             colour,
             mark,
-            [(0.0, 0.5)].into_iter().chain(skewed.step_by(2)),
+            [(0.0, 0.5)].into_iter().chain(skewed),
         )
     };
     Panel::new(
@@ -120,7 +125,7 @@ fn best_tau() -> Panel {
     )
 }
 
-fn best_samples() -> Vec<Panel> {
+fn best_samples(classic_path: &BestPath, dual_path: &BestPath) -> Vec<Panel> {
     let f = miss_rate::two_bit_saturating;
     let panel = |(algorithm, title, part): (_, &str, usize)| {
         let steps = [5, 11, 23].into_iter().enumerate().filter_map(|(index, k)| {
@@ -133,12 +138,8 @@ fn best_samples() -> Vec<Panel> {
                 |xi| costs.best(xi).pivots.shares()[part],
             ))
         });
-        let limit = Layer::new(
-            "k → ∞",
-            GREY,
-            Mark::Band,
-            best_path(algorithm).into_iter().map(|(xi, tau)| (xi, tau[part])),
-        );
+        let path = if algorithm == Classic { classic_path } else { dual_path };
+        let limit = Layer::new("k → ∞", GREY, Mark::Band, path.iter().map(|(xi, tau)| (*xi, tau[part])));
         Panel::new(
             title,
             Axis::new(XI_LABEL),
@@ -155,21 +156,22 @@ fn best_samples() -> Vec<Panel> {
     parts.map(panel).into()
 }
 
-/// τ*(ξ) for each whole ξ.
-fn best_path(algorithm: crate::Algorithm) -> Vec<(f64, Vec<f64>)> {
+/// Each whole ξ with its τ*.
+type BestPath = Vec<(f64, Vec<f64>)>;
+
+fn best_path(algorithm: crate::Algorithm) -> BestPath {
     let best =
         |xi: f64| Some((xi, best_quantiles(algorithm, xi, miss_rate::two_bit_saturating)?.pivots.shares()));
     (0..=LARGEST_XI as u32).map(f64::from).filter_map(best).collect()
 }
 
-fn simplex(xi: f64) -> Panel {
+fn simplex(xi: f64, path: &BestPath) -> Panel {
     const CELLS: u32 = 200;
     /// How far above the least cost each shade reaches, in per cent.
     const BANDS: [f64; 7] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, f64::INFINITY];
     let cost = |t1: f64, t3: f64| {
         Theory::of_quantiles(&[t1, 1.0 - t1 - t3, t3]).cost(xi, miss_rate::two_bit_saturating)
     };
-    let path = best_path(Yaroslavskiy);
     let best = path.iter().filter(|(at, _)| *at == xi).map(|(_, tau)| (tau[0], tau[2]));
     let least = best.clone().map(|(t1, t3)| cost(t1, t3)).fold(f64::MAX, f64::min);
 
@@ -179,10 +181,13 @@ fn simplex(xi: f64) -> Panel {
         let inside = cells().filter(|&(t1, t3)| {
             BANDS.partition_point(|top| *top < 100.0 * (cost(t1, t3) / least - 1.0)) == band
         });
-        let label = if top.is_finite() { format!("≤ {top}%") } else { "more above the least cost".into() };
+        let label = match band {
+            0 => format!("at most {top}% above the least cost"),
+            _ if top.is_finite() => format!("{top}%"),
+            _ => "more".into(),
+        };
         Layer::new(label, palette::shade(band as f64 / 6.0), Mark::Cell(1.0 / f64::from(CELLS)), inside)
     });
-    // Dots, as the optimum jumps from one basin to another.
     let path_dots = Layer::new(
         "best τ for ξ = 0, 1, …, 100",
         palette::nth(5),

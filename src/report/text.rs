@@ -44,6 +44,10 @@ pub fn xi(fit: &CostFit) -> String {
 
 /// How well the cost model fits.
 pub fn goodness(fit: &CostFit) -> String {
-    let verdict = if fit.is_good() { "fits well" } else { "fits badly" };
+    let verdict = match (fit.is_good(), fit.within_noise) {
+        (true, _) => "fits well",
+        (false, true) => "fits badly, though within the timing noise",
+        (false, false) => "fits badly",
+    };
     format!("the model {verdict} (R² {:.2}, typical error {:.1}%)", fit.r_squared, 100.0 * fit.relative_error)
 }

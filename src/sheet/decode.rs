@@ -8,8 +8,19 @@ use std::path::Path;
 
 const MAX_BYTES: u64 = 256 << 20;
 
-/// The text of a file in UTF-8, UTF-16 or Windows-1252, with `\n` for every kind of line end.
+/// A file's text, with `\n` for every kind of line end.
+pub struct Decoded {
+    pub text: String,
+    /// Whether it was neither UTF-8 nor UTF-16, and so was taken for Windows-1252.
+    pub guessed: bool,
+}
+
+/// For our own files, where a guessed code page does no harm.
 pub fn read_text(path: &Path) -> Result<String> {
+    Ok(read_decoded(path)?.text)
+}
+
+pub fn read_decoded(path: &Path) -> Result<Decoded> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
@@ -18,7 +29,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode(&bytes)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
         (_, [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..]) => {
@@ -34,5 +45,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
         _ => WINDOWS_1252,
     };
     let text = encoding.decode_with_bom_removal(bytes).0;
-    Ok(text.trim_end_matches('\x1a').replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n"))
+    let text =
+        text.trim_end_matches('\x1a').replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
+    Ok(Decoded { text, guessed: encoding == WINDOWS_1252 })
 }

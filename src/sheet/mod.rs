@@ -5,7 +5,7 @@ mod number;
 #[cfg(test)]
 mod tests;
 
-pub use decode::read_text;
+pub use decode::{read_decoded, read_text};
 
 use anyhow::{Context, Result, anyhow, bail};
 use number::Mark;

@@ -2,7 +2,7 @@ use super::*;
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>> {
     let columns = vec![Column::new("n", Kind::Whole), Column::new("misses", Kind::Real).or("branch_misses")];
-    let sheet = Sheet::parse(&decode::decode(bytes.as_ref())?, columns)?;
+    let sheet = Sheet::parse(&decode::decode(bytes.as_ref())?.text, columns)?;
     sheet.rows().map(|row| Ok((row.count("n")?, row.count("misses")?))).collect()
 }
 

@@ -27,6 +27,8 @@ pub struct CostFit {
     pub r_squared: f64,
     /// The root mean square of the residuals, relative to the mean cost.
     pub relative_error: f64,
+    /// Whether the residuals are, on the whole, inside the measurements' own intervals.
+    pub within_noise: bool,
 }
 
 impl CostPoint {
@@ -43,7 +45,7 @@ impl CostFit {
     }
 
     pub fn is_good(&self) -> bool {
-        self.r_squared >= 0.8 && self.relative_error <= 0.05
+        self.scale > 0.0 && self.r_squared >= 0.8 && self.relative_error <= 0.05
     }
 }
 
@@ -55,7 +57,7 @@ pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> 
     let count = points.len() as f64;
     let sum = |term: &dyn Fn(&CostPoint) -> f64| points.iter().map(term).sum::<f64>();
     let mean = sum(&|point| point.measured.value) / count;
-    if points.len() < 2 + usize::from(given_xi.is_none()) || mean <= 0.0 {
+    if points.len() < 2 + usize::from(given_xi.is_none()) {
         return None;
     }
     let scale =
@@ -85,7 +87,8 @@ pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> 
         xi_high,
         scale: scale(xi),
         r_squared,
-        relative_error: (squares(xi) / count).sqrt() / mean,
+        relative_error: (squares(xi) / count).sqrt() / mean.abs(),
+        within_noise: squares(xi) <= sum(&|point| point.measured.margin().powi(2)),
     })
 }
 
@@ -117,7 +120,16 @@ mod tests {
     #[test]
     fn what_the_model_cannot_explain_shows() {
         assert_eq!(fit_cost(&points(|_, misses| misses), None).unwrap().xi_high, None);
-        assert!(!fit_cost(&points(|bytecodes, _| 30.0 - bytecodes), None).unwrap().is_good());
+        assert!(
+            !fit_cost(&points(|bytecodes, _| -bytecodes), None).unwrap().is_good(),
+            "drift can turn slopes negative"
+        );
+        let backwards = points(|bytecodes, _| 30.0 - bytecodes);
+        let blurred = backwards
+            .map(|point| CostPoint { measured: Estimate::new(point.measured.value, 9.0, 100.0), ..point });
+        let verdicts = [backwards, blurred]
+            .map(|points| fit_cost(&points, None).map(|fit| (fit.is_good(), fit.within_noise)));
+        assert_eq!(verdicts, [Some((false, false)), Some((false, true))]);
         let given =
             fit_cost(&points(|bytecodes, misses| 2.0 * (bytecodes + 5.0 * misses)), Some(5.0)).unwrap();
         assert!(given.is_good() && given.xi_low.is_none() && (given.scale - 2.0).abs() < 1e-12);

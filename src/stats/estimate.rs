@@ -47,6 +47,15 @@ impl Estimate {
         Some(Self::trimmed_mean(ratios.into_iter().map(f64::ln))?.map(f64::exp))
     }
 
+    /// At least as wide as the noise of one value in `sequence`, judged by the jumps between
+    /// neighbours, which a smooth trend hardly affects. Unchanged with fewer than three values.
+    pub fn widened_by_jumps(self, sequence: &[f64]) -> Self {
+        let jumps = sequence.len() as f64 - 1.0;
+        let squares: f64 = sequence.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+        let wide = Self::new(self.value, squares / (2.0 * jumps), jumps);
+        if jumps >= 2.0 && wide.margin() > self.margin() { wide } else { self }
+    }
+
     /// Half the interval's width.
     pub fn margin(self) -> f64 {
         (self.high - self.low) / 2.0
@@ -79,6 +88,21 @@ mod tests {
         let mean = Estimate::trimmed_mean([1.0, 2.0, 3.0]).unwrap();
         assert_near(mean.margin(), 4.302653 / 3f64.sqrt(), 1e-4, "t with 2 degrees of freedom");
         assert_eq!((mean.value, Estimate::trimmed_mean([1.0])), (2.0, None));
+    }
+
+    #[test]
+    fn jumps_widen_an_interval_and_never_narrow_it() {
+        let narrow = Estimate { value: 1.0, low: 0.9, high: 1.1 };
+        assert_near(
+            narrow.widened_by_jumps(&[0.0, 1.0, 0.0]).margin(),
+            4.302653 / 2f64.sqrt(),
+            1e-4,
+            "jumps",
+        );
+        assert_eq!(
+            [&[][..], &[0.0, 1.0], &[5.0; 4]].map(|sequence| narrow.widened_by_jumps(sequence)),
+            [narrow; 3]
+        );
     }
 
     #[test]

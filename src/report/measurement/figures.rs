@@ -59,8 +59,12 @@ pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware
         // The theory gives slopes and no levels, so each line starts on a fit.
         let theory =
             predictions(kernel, calibrated).into_iter().map(|Prediction { label, style, c, source }| {
-                let start =
-                    fitted(slopes.iter().find(|slope| slope.quantity == source).unwrap_or(first), ends[0]);
+                let distance = |slope: &Slope| {
+                    if slope.quantity == source { 0.0 } else { (slope.fit.c.value - c).abs() }
+                };
+                let nearest =
+                    slopes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(first);
+                let start = fitted(nearest, ends[0]);
                 Layer::new(label, style.0, style.1, ends.map(|x| (x, start + c * (x - ends[0]))))
             });
         let means = slopes.iter().map(|slope| {

@@ -44,6 +44,9 @@ pub(super) fn add(document: &mut Document, found: &Measurement, calibrated: Opti
     if let Some(model) = &found.cost_model {
         cost_model(document, model);
         document.figure("cost-model.png", figures::cost_model(found, model));
+    } else if found.slopes.iter().any(|slope| slope.quantity == Quantity::Time) {
+        document
+            .say("There is no plot of the cost model: it takes three CQS or YQS kernels, or two and --xi.");
     }
     document.json["fits"] = document.sheet("fits.csv", records(found, true));
     document.json["costs"] = document.sheet("costs.csv", records(found, false));
@@ -162,9 +165,10 @@ fn other_costs(document: &mut Document, found: &Measurement) {
 fn cost_model(document: &mut Document, CostModel { quantity, predictor, fit, .. }: &CostModel) {
     let what = if *quantity == Quantity::Cycles { "Cycles" } else { "Time" };
     document.say(format!(
-        "{what} against q_ξ with the {predictor} formula: ξ in bytecodes a miss is {}; {}.",
+        "{what} against q_ξ with the {predictor} formula: ξ in bytecodes a miss is {}; {}.{}",
         text::xi(fit),
-        text::goodness(fit)
+        text::goodness(fit),
+        if fit.is_good() { "" } else { " `missfit calibrate` measures ξ more closely." }
     ));
     let mut json: Value = json!(fit);
     (json["quantity"], json["predictor"]) = (json!(quantity.name()), json!(predictor));

@@ -78,9 +78,10 @@ impl Canvas<'_> {
 
     /// Centred in height on `at`.
     pub fn text(&self, text: &str, at: Spot, size: f64, colour: Colour, align: HPos) -> Result<()> {
+        // plotters counts the descenders in, which lifts the letters off the centre.
         self.draw(Text::new(
             text.to_owned(),
-            scaled(at),
+            scaled((at.0, at.1 + 0.14 * size)),
             font(size).color(&colour).pos(Pos::new(align, VPos::Center)),
         ))
     }

@@ -26,7 +26,7 @@ impl Scale {
                 data.fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at.low), high.max(at.high)));
             // plotters hangs on a range that is empty or not finite.
             let (low, high) =
-                if low <= high { (low.max(-1e18).min(1e18), high.clamp(-1e18, 1e18)) } else { (0.0, 1.0) };
+                if low <= high { (low.clamp(-1e18, 1e18), high.clamp(-1e18, 1e18)) } else { (0.0, 1.0) };
             let margin = (0.06 * (high - low)).max(1e-4 * high.abs()).max(1e-6);
             (low - margin, high + margin)
         });
@@ -105,7 +105,8 @@ fn draw_layer(
     // A line breaks where it leaves the panel.
     for shown in layer.points.split(|(x, y)| !is_shown(x.value, y.value)).filter(|shown| !shown.is_empty()) {
         if let Mark::Cell(side) = layer.mark {
-            let corners = |x: f64, y: f64| [-0.5, 0.5].map(|way| spot(x + way * side, y - way * side));
+            // A little over half, or rounding leaves seams.
+            let corners = |x: f64, y: f64| [-0.55, 0.55].map(|way| spot(x + way * side, y - way * side));
             shown.iter().try_for_each(|(x, y)| canvas.rectangle(corners(x.value, y.value), layer.colour))?;
             continue;
         }

@@ -1,0 +1,52 @@
+//! `fit`.
+
+use crate::support::*;
+
+/// Two series with c = 0.7 and 0.4, and d = 1. Start-up inflates the smallest size.
+fn counts() -> String {
+    let row = |(name, c): (&str, f64), n: f64| {
+        format!("{name},{n},{:.1}\n", n * (c * n.ln() + 1.0) + if n < 1e4 { 9000.0 } else { 0.0 })
+    };
+    let rows = [("médian", 0.7), ("skewed", 0.4)]
+        .map(|series| [1e3, 1e4, 1e5, 1e6, 1e7].map(|n| row(series, n)).concat());
+    format!("series,n,misses\n{}", rows.concat())
+}
+
+#[test]
+fn anyones_counts_are_fitted_and_drawn() {
+    let desk = Desk::new();
+    desk.write("counts.csv", counts());
+    let fits = desk.json("fit counts.csv --min-n 1e4 --plot counts.png");
+    for (fit, name, c) in [(&fits[0], "médian", 0.7), (&fits[1], "skewed", 0.4)] {
+        assert_eq!(fit["series"], name);
+        for (key, expected) in [("c", c), ("c_low", c), ("c_high", c), ("d", 1.0)] {
+            assert_near(fit[key].clone(), expected, 1e-4);
+        }
+    }
+    assert!(desk.is_png("counts.png"));
+    assert_says(&desk.run("fit counts.csv").err, "two terms do not describe");
+}
+
+#[test]
+fn a_european_spreadsheet_gives_the_same_and_its_code_page_is_told() {
+    let desk = Desk::new();
+    desk.write("plain.csv", counts());
+    let european =
+        counts().replace(',', ";").replace('.', ",").replace(";1000000;", ";1E+06;").replace('\n', "\r\n");
+    desk.write("european.csv", european.chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert_eq!(desk.json("fit european.csv"), desk.json("fit plain.csv"));
+    assert_says(&desk.run("fit european.csv").err, "Windows-1252");
+}
+
+#[test]
+fn what_cannot_be_fitted_is_an_error() {
+    let desk = Desk::new();
+    for count in ["-5", "NaN", "", "inf"] {
+        desk.write("counts.csv", format!("{}skewed,500,{count}\n", counts()));
+        desk.refuses("fit counts.csv", 1, "counts.csv: line 12: misses");
+    }
+    desk.write("counts.csv", counts());
+    desk.refuses("fit counts.csv --min-n 1e6", 1, "lower --min-n");
+    desk.refuses("fit counts.csv --plot counts.csv", 2, ".png");
+    desk.refuses("fit absent.csv", 1, "absent.csv: cannot be read");
+}

@@ -1,0 +1,143 @@
+//! `measure` and `doctor`.
+
+use crate::support::*;
+use std::fs;
+use std::process::{Command, Stdio};
+
+fn has_counters(desk: &Desk) -> bool {
+    desk.json("doctor")["counters"]["status"] == "counting"
+}
+
+#[test]
+fn the_default_kernels_meet_their_theory_in_a_new_folder() {
+    let desk = Desk::new();
+    let said = desk.run("measure --sizes 3000..3e4 --reps 40");
+    assert_says(&said.out, "The c of tertiles-of-5 differs from that of median-of-3 by");
+    assert_eq!(said.err.contains("debug build"), cfg!(debug_assertions));
+
+    let made = fs::read_dir(desk.path("results")).unwrap().next().unwrap().unwrap();
+    let folder = format!("results/{}", made.file_name().display());
+    assert!(
+        desk.read(&format!("{folder}/fits.csv"))
+            .starts_with("kernel,source,c,c_low,c_high,d,c_one_term,c_theory,")
+    );
+    let mut fits = desk.rows(&format!("{folder}/fits.csv"));
+    fits.retain(|fit| fit["source"] != "hardware");
+    assert_eq!(fits.len(), 18);
+    for fit in &fits {
+        assert_near(number(fit, "c"), number(fit, "c_theory"), 0.01);
+        assert!(
+            number(fit, "c_high") - number(fit, "c_low")
+                < number(fit, "c_raw_high") - number(fit, "c_raw_low")
+        );
+    }
+    for plot in ["coefficients", "misses-simulated", "cost-model"] {
+        assert!(desk.is_png(&format!("{folder}/{plot}.png")), "{plot}");
+    }
+}
+
+#[test]
+fn without_counters_their_cells_are_empty_and_the_reason_is_told() {
+    let desk = Desk::new();
+    if has_counters(&desk) {
+        return skip("this machine has counters");
+    }
+    assert_says(&desk.run("measure --sizes 1000 --reps 1 --out run").err, "fix:");
+    assert_says(&desk.read("run/run.json"), "unavailable");
+    assert!(
+        desk.rows("run/samples.csv")
+            .iter()
+            .all(|row| row["branch_misses"].is_empty() && number(row, "time_ns") > 0.0)
+    );
+    desk.refuses("measure --counters require --out other", 1, "fix:");
+    assert!(!desk.path("other").exists());
+}
+
+#[test]
+fn real_counters_see_quicksort_miss_and_block_partitioning_not() {
+    let desk = Desk::new();
+    if !has_counters(&desk) {
+        return skip("this machine has no PMU");
+    }
+    desk.run(
+        "measure --counters require --sizes 1e4..3e5 --reps 20 --kernel median-of-3 --kernel block --out run",
+    );
+    let c: Vec<_> = desk
+        .rows("run/fits.csv")
+        .iter()
+        .filter(|fit| fit["source"] == "hardware")
+        .map(|fit| number(fit, "c"))
+        .collect();
+    // No predictor beats min(p, 1 − p), which gives 0.536.
+    assert!((0.5..0.9).contains(&c[0]) && c[1] < 0.3, "{c:?}");
+    assert!(desk.is_png("run/misses-hardware.png"));
+}
+
+#[test]
+fn one_size_keeps_its_samples_and_baselines_leave_cells_empty() {
+    let desk = Desk::new();
+    let said = desk.run("measure --sizes 2^12 --reps 2 --kernel cqs:500,500 --kernel block --kernel std-stable --kernel std-unstable --predictor tage --out run");
+    assert_says(&said.err, "too few sizes");
+    let rows = desk.rows("run/samples.csv");
+    assert_eq!(rows.len(), 8);
+    assert!(rows.iter().all(|row| row["sim_tage"].is_empty() == (row["kernel"] != "cqs:500,500")));
+}
+
+#[test]
+fn bad_input_is_refused_before_any_work() {
+    let desk = Desk::new();
+    for (flags, cause) in [
+        ("--sizes 1e6..1e4", "reversed"),
+        ("--sizes lots", "cannot read"),
+        ("--sizes 2^32", "u32"),
+        ("--kernel cqs:1,1,1", "cqs:1,1"),
+        ("--kernel yqs:1,1,1 --cutoff 4", "at least 5"),
+        ("--kernel cqs@0", "quadratic"),
+        ("--cpu 99999999", "core"),
+        ("--reps 0", "--reps"),
+        ("--reps 4000000000", "lower --reps"),
+        ("--xi -1", "from 0"),
+        ("--predictor oracle", "tage"),
+        ("--resume", "--out"),
+    ] {
+        desk.refuses(&format!("measure {flags}"), 2, cause);
+    }
+    assert!(!desk.path("results").exists());
+
+    desk.write("file", "");
+    desk.refuses("measure --out file/run", 1, "cannot write");
+    desk.copy_fixture("old");
+    let before = desk.read("old/samples.csv");
+    desk.refuses("measure --out old", 1, "already holds results");
+    assert_eq!(desk.read("old/samples.csv"), before);
+}
+
+#[test]
+fn a_size_beyond_the_memory_limit_is_refused() {
+    let desk = Desk::new();
+    let mut command = Command::new("sh");
+    command
+        .args(["-c", r#"ulimit -v 8000000; exec "$@" measure --sizes 4e9"#, "sh"])
+        .args(program())
+        .current_dir(desk.path(""));
+    assert_says(&finish(&mut command, 1).err, "lower --sizes");
+}
+
+#[test]
+fn a_closed_pipe_costs_no_file() {
+    let desk = Desk::new();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = desk.command("measure --sizes 1000 --reps 1 --out run");
+    assert!(
+        command.stdout(writer.try_clone().unwrap()).stderr(Stdio::from(writer)).status().unwrap().success()
+    );
+    assert!(desk.path("run/report.html").exists());
+}
+
+/// Straight to stderr, which the test runner does not hide.
+fn skip(why: &str) {
+    use std::io::Write;
+    let line = format!("SKIPPED {}: {why}\n", std::thread::current().name().unwrap());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
+}

@@ -1,0 +1,53 @@
+//! `predict`, `optimize` and `paper`.
+
+use crate::support::*;
+
+#[test]
+fn predict_gives_every_coefficient() {
+    let desk = Desk::new();
+    let all = desk.json("predict median-of-3 cqs@0 --xi 30");
+    assert_eq!(all[0]["kernel"], "cqs:1,1");
+    for (key, expected) in [
+        ("/entropy", 7.0 / 12.0),
+        ("/misses/1bit", 24.0 / 35.0),
+        ("/comparisons", 12.0 / 7.0),
+        ("/swaps", 12.0 / 35.0),
+        ("/scanned", 12.0 / 7.0),
+        ("/bytecodes", 576.0 / 35.0),
+        ("/cost/1bit", (576.0 + 30.0 * 24.0) / 35.0),
+    ] {
+        assert_near(all[0].pointer(key).unwrap().clone(), expected, 1e-9);
+    }
+    assert!(all[1]["comparisons"].is_null());
+    assert_says(&desk.run("predict cqs@0").err, "no limit is finite");
+    desk.refuses("predict block", 2, "no theory");
+    desk.refuses("predict yqs@0.5,0.5,0.5", 2, "add up to 1");
+}
+
+#[test]
+fn optimize_names_a_kernel_that_predict_agrees_with() {
+    let desk = Desk::new();
+    assert_near(desk.json("optimize yqs --xi 30")["cost"].clone(), 33.1382, 1e-4);
+    for flags in ["yqs", "cqs", "yqs --k 101", "cqs --k 11"] {
+        let best = desk.json(&format!("optimize {flags} --xi 30 --predictor 1bit"));
+        let predicted = desk.json(&format!("predict {} --xi 30", best["kernel"].as_str().unwrap()));
+        assert_near(best["cost"].clone(), predicted[0]["cost"]["1bit"].as_f64().unwrap(), 1e-9);
+    }
+    let inverse = desk.json("optimize cqs --tau 0.1");
+    assert_near(inverse["xi"].clone(), 82.833, 1e-3);
+    assert_near(inverse["xi_c"].clone(), 4.8084, 1e-4);
+    desk.refuses("optimize yqs --xi 30 --k 1", 2, "--k must lie from 2");
+    desk.refuses("optimize cqs --xi NaN", 2, "from 0");
+    desk.refuses("optimize cqs --xi 30 --predictor tage", 2, "no formula");
+}
+
+#[test]
+fn paper_writes_the_table_and_seven_figures() {
+    let desk = Desk::new();
+    desk.run("paper");
+    let table = desk.rows("paper/coefficients.csv");
+    assert_eq!((table.len(), &*table[1]["kernel"]), (10, "yqs:0,0,0"));
+    assert_near(number(&table[1], "1bit"), 101.0 / 150.0, 1e-9);
+    let files = std::fs::read_dir(desk.path("paper")).unwrap().map(|file| file.unwrap().file_name());
+    assert_eq!(files.filter(|file| desk.is_png(&format!("paper/{}", file.display()))).count(), 7);
+}

@@ -1,0 +1,102 @@
+//! `report`, and the promise that stored folders keep opening.
+
+use crate::support::*;
+
+#[test]
+fn a_folder_of_format_1_opens_whole() {
+    let desk = Desk::new();
+    desk.copy_fixture("run");
+    let stored = desk.rows("run/fits.csv");
+    let json = desk.json("report run --xi 30");
+    let redone = desk.rows("run/fits.csv");
+    assert_eq!((stored.len(), redone.len()), (12, 12));
+    for (stored, redone) in stored.iter().zip(&redone) {
+        for column in ["c", "c_low", "c_high", "d", "c_one_term", "c_theory", "c_raw"] {
+            assert_near(number(redone, column), number(stored, column), 1e-6);
+        }
+    }
+    assert_eq!((&json["cost_model"]["xi"], &json["calibration"]["source"]), (&30.0.into(), &"timing".into()));
+    assert_eq!(json["calibration"]["miss_rate"][10]["f"], 0.5);
+
+    let page = desk.read("run/report.html");
+    assert_eq!(page.matches("src=\"data:image/png;base64,").count(), 5);
+    assert_says(&page, "estimated from time");
+    // The fixture was taken on a busy machine.
+    assert_says(&page, "the machine is too noisy");
+    assert_says(&page, "does not rest on the model, which fits badly");
+}
+
+#[test]
+fn every_platform_makes_the_fixtures_inputs_and_simulated_counts() {
+    let desk = Desk::new();
+    desk.copy_fixture("stored");
+    let kernels = "--kernel cqs:1,1 --kernel yqs:1,1,1 --kernel cqs:4,0 --kernel yqs@0.2,0.5,0.3";
+    desk.run(&format!("measure --replay-only --sizes 2000,8000,32000 --reps 30 {kernels} --out here"));
+    let [here, stored] = ["here", "stored"].map(|folder| {
+        let mut rows = repeatable(desk.rows(&format!("{folder}/samples.csv")));
+        rows.retain(|row| row["kernel"] != "block");
+        rows.sort();
+        rows
+    });
+    assert_eq!(here, stored);
+}
+
+#[test]
+fn hardware_counts_get_their_own_rows_plot_and_nearest_predictor() {
+    let desk = Desk::new();
+    desk.copy_with_counters("run", "sim_1bit");
+    assert_says(&desk.run("report run").out, "with hardware");
+    let fits = desk.rows("run/fits.csv");
+    let fit = fits.iter().find(|fit| fit["kernel"] == "cqs:1,1" && fit["source"] == "hardware").unwrap();
+    assert_near(number(fit, "c"), 24.0 / 35.0, 0.01);
+    assert_eq!((&*fit["nearest"], &*fit["c_theory"]), ("1bit", ""));
+    assert!(desk.is_png("run/misses-hardware.png"));
+}
+
+#[test]
+fn samples_that_went_through_a_spreadsheet_give_the_same_fits() {
+    let desk = Desk::new();
+    desk.copy_measurement("run");
+    let before = desk.json("report run");
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).from_path(desk.path("run/samples.csv")).unwrap();
+    let lines: Vec<_> =
+        reader.records().map(|record| record.unwrap().iter().collect::<Vec<_>>().join(";")).collect();
+    let text = format!(
+        "\u{feff}My run\r\n\r\n{}\r\n{}\r\n;;;\r\n",
+        lines[0].to_uppercase(),
+        lines[1..].join("\r\n")
+    );
+    desk.write("run/samples.csv", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    assert_eq!(desk.json("report run"), before);
+}
+
+#[test]
+fn damage_is_named_by_file_and_cause() {
+    /// The file, a text in it and its replacement, and the cause to be named.
+    const DAMAGE: [[&str; 4]; 8] = [
+        ["run.json", "\"format_version\": 1", "\"format_version\": 2", "its format version 2 is newer"],
+        ["run.json", "{", "", "damaged"],
+        ["run.json", "\"cutoff\": 16", "\"cutoff\": 1", "damaged"],
+        [
+            "calibration.json",
+            "\"format_version\": 1",
+            "\"format_version\": 9",
+            "its format version 9 is newer",
+        ],
+        ["calibration-sweep.csv", ",500000,", ",NaN,", "line 2"],
+        ["samples.csv", ",2000,0,", ",2000,0,-", "line 2"],
+        ["samples.csv", ",2000,0,", ",2001,0,", "line 2"],
+        ["samples.csv", "sim_1bit", "other", ""],
+    ];
+    for [file, whole, broken, cause] in DAMAGE {
+        let (desk, file) = (Desk::new(), format!("run/{file}"));
+        desk.copy_fixture("run");
+        desk.write(&file, desk.read(&file).replacen(whole, broken, 1));
+        for command in ["report", "compare"] {
+            desk.refuses(&format!("{command} run"), 1, &format!("{file}: {cause}"));
+        }
+    }
+    Desk::new().refuses("report nowhere", 1, "not a folder");
+    Desk::new().refuses("report .", 1, "holds no results");
+}

@@ -1,0 +1,94 @@
+//! Long runs lose nothing.
+
+use crate::support::*;
+use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+/// The first rows come at once, and the last size leaves time to interfere.
+const PLAN: &str = "--sizes 1000,2000,4e5 --reps 6 --kernel cqs:1,1 --kernel yqs:0,3,0";
+
+static UNBROKEN: LazyLock<Vec<Row>> = LazyLock::new(|| {
+    let desk = Desk::new();
+    desk.run(&format!("measure {PLAN} --out run"));
+    repeatable(desk.rows("run/samples.csv"))
+});
+
+/// A run that has stored its two small sizes.
+fn start(desk: &Desk) -> Child {
+    let mut command = desk.command(&format!("measure {PLAN} --out run"));
+    let child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let clock = Instant::now();
+    while std::fs::read_to_string(desk.path("run/samples.csv")).map_or(0, |text| text.lines().count()) < 25 {
+        assert!(clock.elapsed() < Duration::from_secs(120), "no rows reach the disk");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    child
+}
+
+fn signal(child: &Child, name: &str) {
+    finish(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]), 0);
+}
+
+fn assert_reports_and_resumes(desk: &Desk) {
+    let whole_rows = desk.read("run/samples.csv").matches(",yes").count();
+    assert_says(&desk.run("report run").err, &format!("has {whole_rows} of its 36 sorts"));
+    desk.run("measure --resume --out run");
+    assert_eq!(repeatable(desk.rows("run/samples.csv")), *UNBROKEN);
+}
+
+#[test]
+fn a_second_writer_is_refused_and_kill_9_loses_nothing() {
+    let desk = Desk::new();
+    let mut child = start(&desk);
+    signal(&child, "STOP");
+    let rivals = ["measure --resume --out run", "calibrate --out run"]
+        .map(|line| desk.command(line).output().unwrap());
+    child.kill().and(child.wait()).unwrap();
+    for rival in rivals {
+        assert_eq!(rival.status.code(), Some(1));
+        assert_says(&String::from_utf8_lossy(&rival.stderr), "another missfit is writing");
+    }
+    assert_reports_and_resumes(&desk);
+}
+
+#[test]
+fn ctrl_c_says_how_to_go_on() {
+    let desk = Desk::new();
+    let child = start(&desk);
+    signal(&child, "INT");
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_says(&String::from_utf8_lossy(&output.stderr), "--resume");
+    assert_reports_and_resumes(&desk);
+}
+
+#[test]
+fn a_full_disk_loses_only_the_torn_row() {
+    let desk = Desk::new();
+    // A limit on file size cuts a write short, just as a full disk does.
+    let script = format!(r#"trap "" XFSZ; ulimit -f 4; exec "$@" measure {PLAN} --out run"#);
+    let mut command = Command::new("sh");
+    command.args(["-c", &script, "sh"]).args(program()).current_dir(desk.path(""));
+    assert_says(&finish(&mut command, 1).err, "its complete rows are safe");
+    assert_reports_and_resumes(&desk);
+}
+
+#[test]
+fn another_plan_build_or_cpu_is_refused() {
+    let desk = Desk::new();
+    desk.refuses("measure --resume --out run", 1, "nothing to resume");
+    desk.run("measure --sizes 1000 --reps 1 --out run");
+    let before = desk.read("run/samples.csv");
+    for flags in ["--sizes 2000", "--seed 2", "--kernel block", "--cutoff 20", "--reps 2", "--predictor tage"]
+    {
+        desk.refuses(&format!("measure --resume --out run {flags}"), 2, "another plan");
+    }
+    desk.run("measure --resume --out run --sizes 1e3 --seed 1");
+    desk.edit_json("run/run.json", |run| run["compiler"] = "rustc 1.0.0".into());
+    desk.refuses("measure --resume --out run", 1, "another build");
+    desk.edit_json("run/run.json", |run| run["machine"]["cpu"] = "Z80".into());
+    desk.refuses("measure --resume --out run", 1, "another CPU");
+    desk.refuses("calibrate --out run", 1, "another CPU");
+    assert_eq!(desk.read("run/samples.csv"), before);
+}

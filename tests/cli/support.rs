@@ -1,0 +1,160 @@
+//! Runs the program in a folder of its own, and reads what it leaves there.
+
+use assert_cmd::assert::OutputAssertExt;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use tempfile::TempDir;
+
+/// A row of a CSV file, by column name.
+pub type Row = BTreeMap<String, String>;
+
+pub struct Desk(TempDir);
+
+pub struct Said {
+    pub out: String,
+    pub err: String,
+}
+
+/// The program, behind the emulator that `MISSFIT_RUNNER` names, if any.
+pub fn program() -> Vec<String> {
+    let runner = std::env::var("MISSFIT_RUNNER").unwrap_or_default();
+    runner.split_whitespace().chain([env!("CARGO_BIN_EXE_missfit")]).map(String::from).collect()
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// `line` holds the arguments, separated by spaces.
+    pub fn command(&self, line: &str) -> Command {
+        let program = program();
+        let mut command = Command::new(&program[0]);
+        command.args(&program[1..]).args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    #[track_caller]
+    pub fn run(&self, line: &str) -> Said {
+        finish(&mut self.command(line), 0)
+    }
+
+    #[track_caller]
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.run(&format!("{line} --json")).out).unwrap()
+    }
+
+    /// The command must exit with `code`, print no result, and name the `cause`.
+    #[track_caller]
+    pub fn refuses(&self, line: &str, code: i32, cause: &str) {
+        let said = finish(&mut self.command(line), code);
+        assert_says(&said.err, cause);
+        assert_eq!(said.out, "");
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn rows(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+
+    pub fn edit_rows(&self, name: &str, edit: impl FnMut(&mut Row)) {
+        let mut rows = self.rows(name);
+        rows.iter_mut().for_each(edit);
+        let mut writer = csv::Writer::from_path(self.path(name)).unwrap();
+        writer.write_record(rows[0].keys()).unwrap();
+        rows.iter().for_each(|row| writer.write_record(row.values()).unwrap());
+    }
+
+    pub fn edit_json(&self, name: &str, edit: impl FnOnce(&mut Value)) {
+        let mut json = serde_json::from_str(&self.read(name)).unwrap();
+        edit(&mut json);
+        self.write(name, json.to_string());
+    }
+
+    /// Copies the stored folder of format 1: a real run and calibration without counters.
+    pub fn copy_fixture(&self, to: &str) {
+        fs::create_dir(self.path(to)).unwrap();
+        for file in
+            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")).unwrap()
+        {
+            let file = file.unwrap();
+            fs::copy(file.path(), self.path(to).join(file.file_name())).unwrap();
+        }
+    }
+
+    /// The fixture's measurement without its calibration.
+    pub fn copy_measurement(&self, to: &str) {
+        self.copy_fixture(to);
+        fs::remove_file(self.path(to).join("calibration.json")).unwrap();
+    }
+
+    /// The fixture's measurement, with made-up counters that miss as often as the `simulated` column
+    /// says, and twice more for each key.
+    pub fn copy_with_counters(&self, to: &str, simulated: &str) {
+        self.copy_measurement(to);
+        self.edit_json(&format!("{to}/run.json"), |run| {
+            run["counters"] = serde_json::json!({ "status": "counting", "events": ["branch-misses"], "speculative": false });
+        });
+        self.edit_rows(&format!("{to}/samples.csv"), |row| {
+            let misses = row[simulated].parse::<f64>().unwrap_or(0.0) + 2.0 * number(row, "n");
+            row.insert("branch_misses".into(), misses.to_string());
+        });
+    }
+
+    pub fn is_png(&self, name: &str) -> bool {
+        fs::read(self.path(name)).is_ok_and(|bytes| bytes.starts_with(b"\x89PNG"))
+    }
+}
+
+#[track_caller]
+pub fn finish(command: &mut Command, code: i32) -> Said {
+    let checked =
+        command.output().unwrap().assert().append_context("command", format!("{command:?}")).code(code);
+    let [out, err] = [&checked.get_output().stdout, &checked.get_output().stderr]
+        .map(|bytes| String::from_utf8(bytes.clone()).unwrap());
+    Said { out, err }
+}
+
+/// Wherever the lines were broken.
+#[track_caller]
+pub fn assert_says(text: &str, phrase: &str) {
+    assert!(
+        text.split_whitespace().collect::<Vec<_>>().join(" ").contains(phrase),
+        "no {phrase:?} in:\n{text}"
+    );
+}
+
+#[track_caller]
+pub fn assert_near(value: impl Into<Value>, expected: f64, tolerance: f64) {
+    let value = value.into();
+    assert!(
+        value.as_f64().is_some_and(|value| (value - expected).abs() <= tolerance),
+        "{value} is not {expected} ± {tolerance}"
+    );
+}
+
+#[track_caller]
+pub fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+/// The rows without what differs from run to run.
+pub fn repeatable(mut rows: Vec<Row>) -> Vec<Row> {
+    let measured = ["time_ns", "branch_misses", "branches", "instructions", "cycles", "context_switches"];
+    rows.iter_mut().for_each(|row| row.retain(|column, _| !measured.contains(&column.as_str())));
+    rows
+}

@@ -1,4 +1,5 @@
-//! Times kernels and their replays against another program's sort, by turns and on the same inputs.
+//! Times kernels against another program's sort, and their replays against the plain kernel and
+//! against cachegrind, by turns and on the same inputs.
 //! `scripts/speed.sh` runs it against `std::sort`:
 //!
 //!     speed RIVAL N ROUNDS KERNEL...
@@ -12,6 +13,11 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+const SEED: u64 = 1;
+const CUTOFF: usize = 16;
+/// Cachegrind is slow, so it joins only the first rounds.
+const CACHEGRIND_ROUNDS: u32 = 3;
+
 fn rival_seconds(program: &str, input: &Permutation) -> Result<f64> {
     let mut command = Command::new(program);
     let mut child =
@@ -21,6 +27,18 @@ fn rival_seconds(program: &str, input: &Permutation) -> Result<f64> {
     let output = child.wait_with_output()?;
     ensure!(output.status.success(), "{program} failed");
     Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? / 1e9)
+}
+
+/// The plain sort alone, in this same program under cachegrind's branch simulation.
+fn cachegrind_seconds(kernel: &str, n: u32, round: u32) -> Result<f64> {
+    let output = Command::new("valgrind")
+        .args(["--tool=cachegrind", "--branch-sim=yes", "--cache-sim=no", "--cachegrind-out-file=/dev/null"])
+        .arg(std::env::current_exe()?)
+        .args(["--once", kernel, &n.to_string(), &round.to_string()])
+        .output()
+        .context("cannot start valgrind")?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Ok(String::from_utf8(output.stdout)?.trim().parse()?)
 }
 
 fn seconds(input: &Permutation, sort: impl FnOnce(&mut Permutation)) -> f64 {
@@ -41,27 +59,40 @@ fn summary(mut ratios: Vec<f64>) -> String {
     }
 }
 
-fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [rival, n, rounds, kernels @ ..] = &arguments[..] else {
-        bail!("usage: speed RIVAL N ROUNDS KERNEL...")
-    };
-    println!("{:<16}{:<22}replay / plain", "kernel", "plain / rival");
-    for name in kernels {
-        let sorter = Sorter::new(name.parse()?, 16)?;
-        let (mut against_rival, mut replay_against_plain) = (vec![], vec![]);
-        for round in 0..rounds.parse()? {
-            let input = Permutation::random(1, n.parse()?, round);
-            let rival = rival_seconds(rival, &input)?;
-            let plain = seconds(&input, |keys| sorter.sort_permutation(keys));
-            against_rival.push(plain / rival);
-            if sorter.kernel().pivots().is_some() {
-                let replayed =
-                    seconds(&input, |keys| drop(black_box(replay(&sorter, keys, &Predictor::PAPER))));
-                replay_against_plain.push(replayed / plain);
+fn compare(rival: &str, n: u32, rounds: u32, name: &str) -> Result<[String; 3]> {
+    let sorter = Sorter::new(name.parse()?, CUTOFF)?;
+    let (mut against_rival, mut against_plain, mut against_cachegrind) = (vec![], vec![], vec![]);
+    for round in 0..rounds {
+        let input = Permutation::random(SEED, n, round);
+        let rival = rival_seconds(rival, &input)?;
+        let plain = seconds(&input, |keys| sorter.sort_permutation(keys));
+        against_rival.push(plain / rival);
+        if sorter.kernel().pivots().is_some() {
+            let replayed = seconds(&input, |keys| drop(black_box(replay(&sorter, keys, &Predictor::PAPER))));
+            against_plain.push(replayed / plain);
+            if round < CACHEGRIND_ROUNDS {
+                against_cachegrind.push(cachegrind_seconds(name, n, round)? / replayed);
             }
         }
-        println!("{name:<16}{:<22}{}", summary(against_rival), summary(replay_against_plain));
+    }
+    Ok([against_rival, against_plain, against_cachegrind].map(summary))
+}
+
+fn main() -> Result<()> {
+    match &std::env::args().skip(1).collect::<Vec<_>>()[..] {
+        [flag, name, n, round] if flag == "--once" => {
+            let sorter = Sorter::new(name.parse()?, CUTOFF)?;
+            let input = Permutation::random(SEED, n.parse()?, round.parse()?);
+            println!("{}", seconds(&input, |keys| sorter.sort_permutation(keys)));
+        }
+        [rival, n, rounds, kernels @ ..] => {
+            println!("{:22}{:22}{:22}cachegrind / replay", "kernel", "plain / rival", "replay / plain");
+            for name in kernels {
+                let [rival, plain, cachegrind] = compare(rival, n.parse()?, rounds.parse()?, name)?;
+                println!("{name:22}{rival:22}{plain:22}{cachegrind}");
+            }
+        }
+        _ => bail!("usage: speed RIVAL N ROUNDS KERNEL..."),
     }
     Ok(())
 }

@@ -1,0 +1,44 @@
+#!/usr/bin/env python3
+"""Checks in an aarch64 binary's disassembly that every key comparison ends in a branch.
+
+    scripts/check-aarch64-branches.py BINARY
+"""
+
+import re
+import subprocess
+import sys
+
+SITES = {"classic": 2, "yaroslavskiy": 4}
+SELECTS = ("csel", "csinc", "csinv", "csneg", "cset", "cinc", "cinv", "cneg", "ccmp", "ccmn")
+
+
+def plain_partition(disassembly, module):
+    """Its instructions. The copies that replay are longer."""
+    copies = re.findall(rf"^\w+ <[^>]*{module}9partition[^>]*>:\n((?:.+\n)+)", disassembly, re.MULTILINE)
+    if not copies:
+        sys.exit(f"the binary has no {module}::partition")
+    return [" ".join(line.split()[1:]) for line in min(copies, key=len).splitlines()]
+
+
+def ends_in_branch(following):
+    """Whether the flags reach a conditional branch before anything else uses or sets them."""
+    users = (text for text in following if text.startswith(("b.", "cmp", "subs", "adds", "tst", *SELECTS)))
+    return next(users, "").startswith("b.")
+
+
+def main():
+    objdump = ["aarch64-linux-gnu-objdump", "--disassemble", "--no-show-raw-insn", sys.argv[1]]
+    disassembly = subprocess.run(objdump, check=True, stdout=subprocess.PIPE, text=True).stdout
+    for module, sites in SITES.items():
+        code = plain_partition(disassembly, module)
+        # Keys are the only 32-bit values; pointers are compared in x registers.
+        comparisons = [at for at, text in enumerate(code) if re.match(r"cmp w\d+, w\d+", text)]
+        branches = sum(ends_in_branch(code[at + 1 :]) for at in comparisons)
+        selects = sum(text.startswith(SELECTS) for text in code)
+        print(f"{module}: {len(comparisons)} key comparisons, {branches} of them branched on, {selects} conditional selects")
+        if branches < max(sites, len(comparisons)) or selects:
+            sys.exit("\n".join(code))
+
+
+if __name__ == "__main__":
+    main()

@@ -36,7 +36,7 @@ pub struct Args {
     /// the first three]
     #[arg(long, value_name = "P")]
     predictor: Vec<Predictor>,
-    /// Only replay: no times and no hardware counts, but about three times as fast
+    /// Only replay: no times and no hardware counts, but over twice as fast
     #[arg(long, conflicts_with_all = ["cpu", "counters"])]
     replay_only: bool,
     /// The cost of a miss in bytecodes, for the cost model [default: fitted]

@@ -49,7 +49,8 @@ impl CostFit {
     }
 }
 
-/// Fits the scale, and ξ ≥ 0 unless it is given. `None` for too few kernels: two, or three to fit ξ.
+/// Fits the scale, and ξ ≥ 0 unless it is given. `None` without costs or with too few kernels: it
+/// takes two, or three to fit ξ.
 ///
 /// The kernels count alike and the interval comes from the residuals, since the model's own error
 /// outweighs that of the measurements. The interval is Fieller's: every ξ that an F test lets pass.
@@ -57,7 +58,7 @@ pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> 
     let count = points.len() as f64;
     let sum = |term: &dyn Fn(&CostPoint) -> f64| points.iter().map(term).sum::<f64>();
     let mean = sum(&|point| point.measured.value) / count;
-    if points.len() < 2 + usize::from(given_xi.is_none()) {
+    if points.len() < 2 + usize::from(given_xi.is_none()) || mean == 0.0 {
         return None;
     }
     let scale =
@@ -124,6 +125,7 @@ mod tests {
             !fit_cost(&points(|bytecodes, _| -bytecodes), None).unwrap().is_good(),
             "drift can turn slopes negative"
         );
+        assert!(fit_cost(&points(|_, _| 0.0), None).is_none());
         let backwards = points(|bytecodes, _| 30.0 - bytecodes);
         let blurred = backwards
             .map(|point| CostPoint { measured: Estimate::new(point.measured.value, 9.0, 100.0), ..point });

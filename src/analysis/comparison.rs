@@ -68,7 +68,8 @@ impl<'a> Comparison<'a> {
             }),
             ("seed, so that differences are not paired", &|machine| Some(plan(machine)?.seed.to_string())),
             ("sizes", &|machine| {
-                Some(listed(plan(machine)?.sizes.iter().map(|size| size.n.to_string()).collect()))
+                let sizes = &plan(machine)?.sizes;
+                Some(format!("{} from {} to {}", sizes.len(), sizes.first()?.n, sizes.last()?.n))
             }),
             ("kernels", &|machine| {
                 Some(listed(plan(machine)?.kernels.iter().map(Kernel::to_string).collect()))

@@ -85,7 +85,7 @@ pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware
     Figure {
         title: format!("{kind} branch misses a key against ln n"),
         source: format!(
-            "{source}. Means with 95% intervals. Theory gives slopes only; its lines start on a fit."
+            "{source}. Corrected means with 95% intervals. Theory gives slopes only; its lines start on a fit."
         ),
         panels: found.run.file.plan.kernels.iter().filter_map(panel).collect(),
     }

@@ -6,7 +6,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 kernels=("${@:3}")
-((${#kernels[@]})) || kernels=(median-of-3 tertiles-of-5 'cqs:1,9' 'yqs:1,7,1' 'yqs@0.13,0.74,0.13' block std-unstable std-stable)
+((${#kernels[@]})) || kernels=(median-of-3 tertiles-of-5 'cqs:4,0' 'yqs:0,3,0' 'cqs:1,9' 'yqs:1,7,1'
+    'yqs@0.13,0.74,0.13' block std-unstable std-stable)
 
 mkdir -p target
 g++ -O3 -o target/std_sort scripts/std_sort.cpp

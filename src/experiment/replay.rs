@@ -52,7 +52,7 @@ pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor])
     let all = paper.chain(others.into_iter().map(|(predictor, _, misses)| (predictor, misses)));
     Some(Replay {
         misses: all.filter(|(predictor, _)| predictors.contains(predictor)).collect(),
-        comparisons: transitions.branches(),
+        comparisons: tally.paper.branches(),
         swaps: tally.swaps,
         controls: tally.controls.map(|sum| sum.borrow().rounded()),
     })

@@ -33,7 +33,8 @@ pub struct Replay {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor]) -> Option<Replay> {
-    let controls = match &sorter.kernel().pivots()?.0 {
+    let pivots = sorter.kernel().pivots()?;
+    let controls = match &pivots.0 {
         Rule::Sample(t) => Some(RefCell::new(ControlSum::new(t))),
         Rule::Quantiles(_) => None,
     };
@@ -48,11 +49,12 @@ pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor])
     } else {
         sorter.sort_observed(keys, &mut WithOthers { tally: &mut tally, others: &mut others });
     }
-    let paper = Predictor::PAPER.into_iter().zip(transitions.misses());
+    let (comparisons, misses) = tally.paper.finish(pivots.algorithm());
+    let paper = Predictor::PAPER.into_iter().zip(misses);
     let all = paper.chain(others.into_iter().map(|(predictor, _, misses)| (predictor, misses)));
     Some(Replay {
         misses: all.filter(|(predictor, _)| predictors.contains(predictor)).collect(),
-        comparisons: tally.paper.branches(),
+        comparisons,
         swaps: tally.swaps,
         controls: tally.controls.map(|sum| sum.borrow().rounded()),
     })
@@ -137,8 +139,10 @@ mod tests {
 
     #[test]
     fn the_product_automaton_counts_what_the_three_count_apart() {
-        for name in ["cqs:0,0", "cqs:4,0", "cqs@0.2", "yqs:1,1,1", "yqs:0,3,0", "yqs@0.2,0.3,0.5"] {
-            let (sorter, input) = (Sorter::new(kernel(name), 5).unwrap(), Permutation::random(1, 20_000, 0));
+        let names = ["cqs:0,0", "cqs:4,0", "cqs@0.2", "yqs:1,1,1", "yqs:0,3,0", "yqs@0.2,0.3,0.5"];
+        // Many of the short sorts end in the middle of a run.
+        for (name, n) in names.into_iter().flat_map(|name| (6..60).chain([20_000]).map(move |n| (name, n))) {
+            let (sorter, input) = (Sorter::new(kernel(name), 5).unwrap(), Permutation::random(1, n, 0));
             let mut apart = Apart {
                 simulators: Predictor::PAPER.map(|predictor| (predictor.simulator(), 0)),
                 branches: 0,
@@ -153,7 +157,7 @@ mod tests {
                 assert_eq!(
                     (counts.comparisons, counts.misses.len()),
                     (apart.branches, predictors.len()),
-                    "{name}"
+                    "{name}, n = {n}"
                 );
             }
         }

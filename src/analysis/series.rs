@@ -132,9 +132,25 @@ impl<'a> Series<'a> {
         if self.theory().is_some() { Noise::Shrinking } else { Noise::Unknown }
     }
 
-    /// The fit with control variates.
+    /// The best fit: with control variates, or for time one that bears drift.
     pub fn fit(&self) -> Option<Fit> {
-        fit_slope(&self.corrected().into_values().collect::<Vec<_>>(), self.noise(), self.kernel.oscillates())
+        let fit = |points: Vec<Point>| fit_slope(&points, self.noise(), self.kernel.oscillates());
+        let by_size = (self.quantity == Quantity::Time).then(|| fit(self.one_point_a_size())).flatten();
+        by_size.or_else(|| fit(self.corrected().into_values().collect()))
+    }
+
+    /// The sorts of one size share the machine's speed of the moment, so they are one observation.
+    /// All kernels then weigh the sizes alike, and drift tilts their slopes by the same amount.
+    fn one_point_a_size(&self) -> Vec<Point> {
+        let point = |n: u32| {
+            let count = self.per_n_ln_n(n)?.value * f64::from(n) * f64::from(n).ln();
+            Some(Point { n: n.into(), count, controls: Vec::new() })
+        };
+        self.sizes().into_iter().filter_map(point).collect()
+    }
+
+    fn sizes(&self) -> BTreeSet<u32> {
+        self.values.keys().map(|&(n, _)| n).collect()
     }
 
     /// The fit of the counts as they are.
@@ -188,9 +204,8 @@ impl<'a> Series<'a> {
     /// interval is at least as wide as the ratio's jumps from one size to the next suggest.
     pub fn over(&self, other: &Series, n: u32) -> Option<Difference> {
         let Difference { estimate, paired } = self.log_over(other, n)?;
-        let sizes: BTreeSet<_> = self.values.keys().map(|&(n, _)| n).collect();
         let by_size: Vec<_> =
-            sizes.into_iter().filter_map(|n| Some(self.log_over(other, n)?.estimate.value)).collect();
+            self.sizes().into_iter().filter_map(|n| Some(self.log_over(other, n)?.estimate.value)).collect();
         Some(Difference { estimate: estimate.widened_by_jumps(&by_size).map(f64::exp), paired })
     }
 
@@ -213,7 +228,7 @@ pub struct Difference {
 /// The size at which to set these series side by side: the largest that all have, with at least
 /// three repetitions if there is such a one.
 pub fn common_size(all: &[&Series]) -> Option<u32> {
-    let sizes = all.first()?.values.keys().map(|&(n, _)| n);
+    let sizes = all.first()?.sizes().into_iter();
     let repetitions = |n| all.iter().map(|series| series.at(n).take(3).count()).min().unwrap_or(0);
     sizes.filter(|&n| repetitions(n) > 0).max_by_key(|&n| (repetitions(n) == 3, n))
 }

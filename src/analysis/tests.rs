@@ -63,6 +63,31 @@ fn the_correction_finds_a_c_far_from_every_formula() {
 }
 
 #[test]
+fn drift_and_interruptions_leave_the_gap_between_two_time_slopes() {
+    let request = PlanRequest {
+        kernels: vec![kernel("cqs:1,1"), kernel("cqs:4,0")],
+        sizes: "1e4..1e6".parse().ok(),
+        ..Default::default()
+    };
+    let plan = request.plan().unwrap();
+    let mut samples = Vec::new();
+    for (size, drift) in plan.sizes.iter().zip([6.0, -3.0, 4.0, -5.0, 1.0]) {
+        for (rep, kernel) in (0..size.reps).flat_map(|rep| [(rep, 0), (rep, 1)]) {
+            let n = f64::from(size.n);
+            let interruption = if kernel == 0 && rep % 20 == 19 { 3e6 } else { 0.0 };
+            let time = n * ([4.0, 3.5][kernel] * n.ln() + drift) + interruption;
+            let measured = Measured { time_ns: Some(time as u64), ..Measured::default() };
+            samples.push(Sample { kernel, n: size.n, rep, measured, replay: None });
+        }
+    }
+    let run = Run { file: RunFile { setup: Setup::here(None, None), plan, xi: None }, samples, torn: false };
+    let slope = |name| Series::of(&run, &kernel(name), Quantity::Time).unwrap().fit().unwrap().c;
+    let (steep, flat) = (slope("cqs:1,1"), slope("cqs:4,0"));
+    assert_near(steep.value - flat.value, 0.5, 1e-3, "the gap");
+    assert!(steep.covers(4.0) && flat.covers(3.5), "{steep:?}, {flat:?}");
+}
+
+#[test]
 fn every_control_has_mean_zero_in_real_sorts() {
     for name in ["cqs:0,0", "cqs:4,0", "yqs:1,1,1", "yqs:0,3,0"] {
         let sorter = Sorter::new(kernel(name), 16).unwrap();

@@ -37,8 +37,8 @@ pub fn xi(fit: &CostFit) -> String {
     match (fit.xi_low, fit.xi_high) {
         (None, _) => format!("{} (given)", fit.xi),
         (Some(low), Some(high)) => format!("{:.1} ({low:.1} to {high:.1})", fit.xi),
-        (Some(low), None) if fit.is_unbounded() => format!("above {low:.1}, with no upper bound"),
-        (Some(low), None) => format!("{:.1} (from {low:.1}, with no upper bound)", fit.xi),
+        (Some(0.0), None) => "left open by these data".into(),
+        (Some(low), None) => format!("above {low:.1}, with no upper bound"),
     }
 }
 

@@ -39,11 +39,6 @@ impl CostPoint {
 }
 
 impl CostFit {
-    /// Whether the fit is best with no bytecodes at all, so that `xi` is only where the search ended.
-    pub fn is_unbounded(&self) -> bool {
-        self.xi_low.is_some() && self.xi >= LARGEST_XI
-    }
-
     pub fn is_good(&self) -> bool {
         self.scale > 0.0 && self.r_squared >= 0.8 && self.relative_error <= 0.05
     }

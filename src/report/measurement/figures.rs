@@ -159,7 +159,7 @@ pub fn cost_model(found: &Measurement, model: &CostModel) -> Figure {
     let costs: Vec<_> = model.points.iter().map(|point| point.model(fit.xi)).collect();
     let ends = [costs.iter().copied().fold(f64::MAX, f64::min), costs.iter().copied().fold(0.0, f64::max)];
     let line = Layer::new(
-        format!("model: {:.3} {unit} a bytecode", fit.scale),
+        format!("model: {:.4} {unit} a bytecode", fit.scale),
         GREY,
         Mark::Solid,
         ends.map(|q| (q, fit.scale * q)),
@@ -174,8 +174,10 @@ pub fn cost_model(found: &Measurement, model: &CostModel) -> Figure {
             )
         },
     );
-    let x =
-        Axis::new(format!("cost model q = bytecodes + ξ · misses ({} theory), per n ln n", model.predictor));
+    let x = Axis::new(format!(
+        "cost model q = bytecodes + ξ · misses ({} theory), per n ln n, drawn for ξ = {:.1}",
+        model.predictor, fit.xi
+    ));
     Figure {
         title: format!("Measured cost against the model: ξ is {}", text::xi(fit)),
         source: format!(

@@ -167,7 +167,7 @@ fn parse_sample(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
         return Err(format!(
             "{name} needs a t of {parts} entries, not {}, as in {name}:{}",
             t.len(),
-            joined(&vec![1; parts])
+            joined(vec![1; parts])
         ));
     }
     Ok(Rule::Sample(t))
@@ -197,8 +197,18 @@ fn parse_quantiles(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
     Ok(Rule::Quantiles(tau))
 }
 
-fn joined(values: &[impl ToString]) -> String {
-    values.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
+fn joined(values: impl IntoIterator<Item: ToString>) -> String {
+    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(",")
+}
+
+/// A part of τ, written so that it parses to the same number: 1/3 as a fraction, 1/4 as 0.25.
+fn share_name(share: f64) -> String {
+    let decimal = share.to_string();
+    let fraction = (2..=1000).map(f64::from).find_map(|below| {
+        let above = (share * below).round();
+        (above / below == share).then(|| format!("{above}/{below}"))
+    });
+    fraction.filter(|_| decimal.len() > 12).unwrap_or(decimal)
 }
 
 impl fmt::Display for Pivots {
@@ -206,8 +216,8 @@ impl fmt::Display for Pivots {
         let name = self.algorithm().name();
         match &self.0 {
             Rule::Sample(t) => write!(f, "{name}:{}", joined(t)),
-            Rule::Quantiles(tau) if tau.len() == 2 => write!(f, "{name}@{}", tau[0]),
-            Rule::Quantiles(tau) => write!(f, "{name}@{}", joined(tau)),
+            Rule::Quantiles(tau) if tau.len() == 2 => write!(f, "{name}@{}", share_name(tau[0])),
+            Rule::Quantiles(tau) => write!(f, "{name}@{}", joined(tau.iter().copied().map(share_name))),
         }
     }
 }
@@ -238,6 +248,8 @@ mod tests {
             ("cqs@0.10,0.9", "cqs@0.1"),
             ("cqs@-0", "cqs@0"),
             ("yqs@1/4,1/2,1/4", "yqs@0.25,0.5,0.25"),
+            ("yqs@2/6,1/3,0.3333333333333333", "yqs@1/3,1/3,1/3"),
+            ("cqs@0.123456789012345", "cqs@0.123456789012345"),
             ("std-stable", "std-stable"),
         ] {
             let kernel: Kernel = name.parse().unwrap();

@@ -55,10 +55,7 @@ pub fn predictions(kernels: &[Pivots], xi: Option<f64>) -> Document {
 pub fn optimum(best: &Optimum, xi: f64, predictor: Predictor, threshold: Option<f64>) -> Document {
     let mut document = Document::default();
     let gain = (1.0 - best.cost / best.symmetric_cost).max(0.0);
-    let symmetric = match (best.symmetric.sample_size(), best.symmetric.shares().len()) {
-        (None, 3) => "yqs@1/3,1/3,1/3".into(),
-        _ => best.symmetric.to_string(),
-    };
+    let symmetric = best.symmetric.to_string();
     document.table(
         format!("The cost q_ξ for ξ = {xi} and {predictor}"),
         ["pivots", "kernel", "cost", "gain"],

@@ -204,11 +204,14 @@ fn joined(values: impl IntoIterator<Item: ToString>) -> String {
 /// A part of τ, written so that it parses to the same number: 1/3 as a fraction, 1/4 as 0.25.
 fn share_name(share: f64) -> String {
     let decimal = share.to_string();
+    if decimal.len() <= 12 {
+        return decimal;
+    }
     let fraction = (2..=1000).map(f64::from).find_map(|below| {
         let above = (share * below).round();
         (above / below == share).then(|| format!("{above}/{below}"))
     });
-    fraction.filter(|_| decimal.len() > 12).unwrap_or(decimal)
+    fraction.unwrap_or(decimal)
 }
 
 impl fmt::Display for Pivots {

@@ -29,7 +29,7 @@ pub fn fit_counts(text: &str, min_n: f64) -> Result<Vec<(String, Option<Fit>)>> 
             all.len() - 1
         });
         if n >= min_n {
-            all[place].1.push(Point { n, count, controls: Vec::new() });
+            all[place].1.push(Point::bare(n, count));
         }
     }
     ensure!(!all.is_empty(), "there are no rows under the header");

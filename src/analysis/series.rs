@@ -123,7 +123,7 @@ impl<'a> Series<'a> {
                 count: count - weights.dot(controls),
                 controls: controls.iter().copied().filter(|_| learn).collect(),
             },
-            None => Point { n: n.into(), count, controls: Vec::new() },
+            None => Point::bare(n.into(), count),
         };
         self.values.iter().map(|(&key, &(count, controls))| (key, point(key.0, count, controls))).collect()
     }
@@ -135,8 +135,12 @@ impl<'a> Series<'a> {
     /// The best fit: with control variates, or for time one that bears drift.
     pub fn fit(&self) -> Option<Fit> {
         let fit = |points: Vec<Point>| fit_slope(&points, self.noise(), self.kernel.oscillates());
-        let by_size = (self.quantity == Quantity::Time).then(|| fit(self.one_point_a_size())).flatten();
-        by_size.or_else(|| fit(self.corrected().into_values().collect()))
+        let by_sort = || fit(self.corrected().into_values().collect());
+        match self.quantity {
+            // Two sizes give a fit only through their repetitions.
+            Quantity::Time => fit(self.one_point_a_size()).or_else(by_sort),
+            _ => by_sort(),
+        }
     }
 
     /// The sorts of one size share the machine's speed of the moment, so they are one observation.
@@ -144,7 +148,7 @@ impl<'a> Series<'a> {
     fn one_point_a_size(&self) -> Vec<Point> {
         let point = |n: u32| {
             let count = self.per_n_ln_n(n)?.value * f64::from(n) * f64::from(n).ln();
-            Some(Point { n: n.into(), count, controls: Vec::new() })
+            Some(Point::bare(n.into(), count))
         };
         self.sizes().into_iter().filter_map(point).collect()
     }
@@ -155,11 +159,7 @@ impl<'a> Series<'a> {
 
     /// The fit of the counts as they are.
     pub fn raw_fit(&self) -> Option<Fit> {
-        let points = self.values.iter().map(|(&(n, _), &(count, _))| Point {
-            n: n.into(),
-            count,
-            controls: Vec::new(),
-        });
+        let points = self.values.iter().map(|(&(n, _), &(count, _))| Point::bare(n.into(), count));
         fit_slope(&points.collect::<Vec<_>>(), Noise::Unknown, self.kernel.oscillates())
     }
 

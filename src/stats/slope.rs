@@ -19,6 +19,13 @@ pub struct Point {
     pub controls: Vec<f64>,
 }
 
+impl Point {
+    /// A count without controls.
+    pub fn bare(n: f64, count: f64) -> Self {
+        Self { n, count, controls: Vec::new() }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Fit {
     pub c: Estimate,

@@ -22,15 +22,27 @@ fn on_fresh_inputs<T>(bencher: &mut Bencher, sort: impl FnMut(&mut Permutation) 
 fn kernels(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("kernel");
     group.throughput(Throughput::Elements(N.into()));
-    for name in ["cqs:1,1", "cqs:1,9", "yqs:1,1,1", "yqs:1,7,1", "block", "std-unstable", "std-stable"] {
+    for name in [
+        "cqs:1,1",
+        "cqs:1,9",
+        "yqs:1,1,1",
+        "yqs:1,7,1",
+        "block",
+        "std-unstable",
+        "std-stable",
+    ] {
         let sorter = sorter(name);
-        group.bench_function(name, |bencher| on_fresh_inputs(bencher, |keys| sorter.sort_permutation(keys)));
+        group.bench_function(name, |bencher| {
+            on_fresh_inputs(bencher, |keys| sorter.sort_permutation(keys))
+        });
     }
 }
 
 fn replays(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("replay");
-    group.throughput(Throughput::Elements(N.into())).sample_size(20);
+    group
+        .throughput(Throughput::Elements(N.into()))
+        .sample_size(20);
     for (kernel, label, predictors) in [
         ("cqs:1,1", "three", &Predictor::PAPER[..]),
         ("yqs:1,1,1", "three", &Predictor::PAPER),

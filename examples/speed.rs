@@ -20,10 +20,21 @@ const CACHEGRIND_ROUNDS: u32 = 3;
 
 fn rival_seconds(program: &str, input: &Permutation) -> Result<f64> {
     let mut command = Command::new(program);
-    let mut child =
-        command.arg(input.keys().len().to_string()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let bytes: Vec<u8> = input.keys().iter().flat_map(|key| key.to_ne_bytes()).collect();
-    child.stdin.take().context("no pipe to the rival")?.write_all(&bytes)?;
+    let mut child = command
+        .arg(input.keys().len().to_string())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let bytes: Vec<u8> = input
+        .keys()
+        .iter()
+        .flat_map(|key| key.to_ne_bytes())
+        .collect();
+    child
+        .stdin
+        .take()
+        .context("no pipe to the rival")?
+        .write_all(&bytes)?;
     let output = child.wait_with_output()?;
     ensure!(output.status.success(), "{program} failed");
     Ok(String::from_utf8(output.stdout)?.trim().parse::<f64>()? / 1e9)
@@ -32,12 +43,21 @@ fn rival_seconds(program: &str, input: &Permutation) -> Result<f64> {
 /// The plain sort alone, in this same program under cachegrind's branch simulation.
 fn cachegrind_seconds(kernel: &str, n: u32, round: u32) -> Result<f64> {
     let output = Command::new("valgrind")
-        .args(["--tool=cachegrind", "--branch-sim=yes", "--cache-sim=no", "--cachegrind-out-file=/dev/null"])
+        .args([
+            "--tool=cachegrind",
+            "--branch-sim=yes",
+            "--cache-sim=no",
+            "--cachegrind-out-file=/dev/null",
+        ])
         .arg(std::env::current_exe()?)
         .args(["--once", kernel, &n.to_string(), &round.to_string()])
         .output()
         .context("cannot start valgrind")?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    ensure!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     Ok(String::from_utf8(output.stdout)?.trim().parse()?)
 }
 
@@ -68,7 +88,9 @@ fn compare(rival: &str, n: u32, rounds: u32, name: &str) -> Result<[String; 3]> 
         let plain = seconds(&input, |keys| sorter.sort_permutation(keys));
         against_rival.push(plain / rival);
         if sorter.kernel().pivots().is_some() {
-            let replayed = seconds(&input, |keys| drop(black_box(replay(&sorter, keys, &Predictor::PAPER))));
+            let replayed = seconds(&input, |keys| {
+                drop(black_box(replay(&sorter, keys, &Predictor::PAPER)))
+            });
             against_plain.push(replayed / plain);
             if round < CACHEGRIND_ROUNDS {
                 against_cachegrind.push(cachegrind_seconds(name, n, round)? / replayed);
@@ -86,7 +108,10 @@ fn main() -> Result<()> {
             println!("{}", seconds(&input, |keys| sorter.sort_permutation(keys)));
         }
         [rival, n, rounds, kernels @ ..] => {
-            println!("{:22}{:22}{:22}cachegrind / replay", "kernel", "plain / rival", "replay / plain");
+            println!(
+                "{:22}{:22}{:22}cachegrind / replay",
+                "kernel", "plain / rival", "replay / plain"
+            );
             for name in kernels {
                 let [rival, plain, cachegrind] = compare(rival, n.parse()?, rounds.parse()?, name)?;
                 println!("{name:22}{rival:22}{plain:22}{cachegrind}");

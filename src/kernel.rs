@@ -65,7 +65,11 @@ impl Algorithm {
 impl Pivots {
     /// The algorithm that the pivots are for.
     pub fn algorithm(&self) -> Algorithm {
-        if self.shares().len() == 2 { Algorithm::Classic } else { Algorithm::Yaroslavskiy }
+        if self.shares().len() == 2 {
+            Algorithm::Classic
+        } else {
+            Algorithm::Yaroslavskiy
+        }
     }
 
     /// The sample size k, or `None` for exact quantiles.
@@ -95,7 +99,16 @@ impl Pivots {
 impl Kernel {
     /// The six kernels that `measure` runs unless told otherwise.
     pub fn defaults() -> Vec<Self> {
-        [&[0, 0][..], &[1, 1], &[4, 0], &[0, 0, 0], &[1, 1, 1], &[0, 3, 0]].map(Self::sampled).into()
+        [
+            &[0, 0][..],
+            &[1, 1],
+            &[4, 0],
+            &[0, 0, 0],
+            &[1, 1, 1],
+            &[0, 3, 0],
+        ]
+        .map(Self::sampled)
+        .into()
     }
 
     /// `None` for a baseline, which has neither theory nor replay.
@@ -120,7 +133,8 @@ impl Kernel {
 
     /// Whether the splits are so regular that the linear term swings with log n at practical sizes.
     pub(crate) fn oscillates(&self) -> bool {
-        self.pivots().is_some_and(|pivots| pivots.sample_size().is_none_or(|k| k > 25))
+        self.pivots()
+            .is_some_and(|pivots| pivots.sample_size().is_none_or(|k| k > 25))
     }
 }
 
@@ -144,7 +158,8 @@ impl FromStr for Kernel {
             Some(("@", list)) => parse_quantiles(algorithm, list),
             _ => return Err(unknown_kernel()),
         };
-        rule.map(|rule| Self::Quicksort(Pivots(rule))).map_err(NameError)
+        rule.map(|rule| Self::Quicksort(Pivots(rule)))
+            .map_err(NameError)
     }
 }
 
@@ -159,7 +174,9 @@ fn unknown_kernel() -> NameError {
 fn parse_sample(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
     let entry = |text: &str| {
         let t = text.trim().parse().ok().filter(|&t| t <= MAX_T);
-        t.ok_or(format!("each entry of t must be a whole number from 0 to {MAX_T}, not {text:?}"))
+        t.ok_or(format!(
+            "each entry of t must be a whole number from 0 to {MAX_T}, not {text:?}"
+        ))
     };
     let t = list.split(',').map(entry).collect::<Result<Vec<_>, _>>()?;
     let (name, parts) = (algorithm.name(), algorithm.parts());
@@ -176,20 +193,30 @@ fn parse_sample(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
 fn parse_quantiles(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
     let entry = |text: &str| {
         let (above, below) = text.split_once('/').unwrap_or((text, "1"));
-        let share =
-            above.trim().parse::<f64>().ok().zip(below.trim().parse::<f64>().ok()).map(|(a, b)| a / b);
-        let share = share.filter(|&share| share == 0.0 || (1e-15..=1.0).contains(&share)).map(f64::abs);
+        let share = above
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .zip(below.trim().parse::<f64>().ok())
+            .map(|(a, b)| a / b);
+        let share = share
+            .filter(|&share| share == 0.0 || (1e-15..=1.0).contains(&share))
+            .map(f64::abs);
         share.ok_or(format!(
             "each part of τ must be 0 or lie from 1e-15 to 1, such as 0.25 or 1/3, not {text:?}"
         ))
     };
     let mut tau = list.split(',').map(entry).collect::<Result<Vec<_>, _>>()?;
     if tau.len() != algorithm.parts() && !(algorithm == Algorithm::Classic && tau.len() == 1) {
-        return Err("τ has one number for cqs and three for yqs, as in cqs@0.1 and yqs@0.1,0.8,0.1".into());
+        return Err(
+            "τ has one number for cqs and three for yqs, as in cqs@0.1 and yqs@0.1,0.8,0.1".into(),
+        );
     }
     let total: f64 = tau.iter().sum();
     if tau.len() > 1 && (total - 1.0).abs() > 2e-4 {
-        return Err(format!("the parts of τ must add up to 1, not {total:.4}; write a third as 1/3"));
+        return Err(format!(
+            "the parts of τ must add up to 1, not {total:.4}; write a third as 1/3"
+        ));
     }
     if algorithm == Algorithm::Classic {
         tau = vec![tau[0], 1.0 - tau[0]];
@@ -198,7 +225,11 @@ fn parse_quantiles(algorithm: Algorithm, list: &str) -> Result<Rule, String> {
 }
 
 fn joined(values: impl IntoIterator<Item: ToString>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(",")
+    values
+        .into_iter()
+        .map(|value| value.to_string())
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 /// A part of τ, written so that it parses to the same number: 1/3 as a fraction, 1/4 as 0.25.
@@ -220,7 +251,9 @@ impl fmt::Display for Pivots {
         match &self.0 {
             Rule::Sample(t) => write!(f, "{name}:{}", joined(t)),
             Rule::Quantiles(tau) if tau.len() == 2 => write!(f, "{name}@{}", share_name(tau[0])),
-            Rule::Quantiles(tau) => write!(f, "{name}@{}", joined(tau.iter().copied().map(share_name))),
+            Rule::Quantiles(tau) => {
+                write!(f, "{name}@{}", joined(tau.iter().copied().map(share_name)))
+            }
         }
     }
 }

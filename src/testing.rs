@@ -17,7 +17,10 @@ pub fn pivots(name: &str) -> Pivots {
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64, what: impl Debug) {
-    assert!((actual - expected).abs() <= tolerance, "{what:?}: {actual} is not {expected} ± {tolerance}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{what:?}: {actual} is not {expected} ± {tolerance}"
+    );
 }
 
 /// Seeded draws, uniform on (0, 1).
@@ -37,12 +40,22 @@ pub fn beta_binomial(t: &[usize], size: usize) -> Vec<(Vec<usize>, f64)> {
     let rest = size + 1 - t.len();
     let splits: Vec<Vec<usize>> = match t.len() {
         2 => (0..=rest).map(|a| vec![a, rest - a]).collect(),
-        _ => (0..=rest).flat_map(|a| (0..=rest - a).map(move |b| vec![a, b, rest - a - b])).collect(),
+        _ => (0..=rest)
+            .flat_map(|a| (0..=rest - a).map(move |b| vec![a, b, rest - a - b]))
+            .collect(),
     };
     let samples = ln_binomial(size as u64, (t.iter().sum::<usize>() + t.len() - 1) as u64);
     let with_probability = |parts: Vec<usize>| {
-        let ways: f64 = parts.iter().zip(t).map(|(&part, &t)| ln_binomial(part as u64, t as u64)).sum();
+        let ways: f64 = parts
+            .iter()
+            .zip(t)
+            .map(|(&part, &t)| ln_binomial(part as u64, t as u64))
+            .sum();
         (parts, (ways - samples).exp())
     };
-    splits.into_iter().map(with_probability).filter(|(_, probability)| *probability > 0.0).collect()
+    splits
+        .into_iter()
+        .map(with_probability)
+        .filter(|(_, probability)| *probability > 0.0)
+        .collect()
 }

@@ -20,7 +20,11 @@ fn bench(criterion: Criterion<impl Measurement>) {
             coins
         };
         group.bench_function(format!("p = {p}"), |bencher| {
-            bencher.iter_batched_ref(&mut fresh_coins, |coins| coins.branch(), BatchSize::PerIteration);
+            bencher.iter_batched_ref(
+                &mut fresh_coins,
+                |coins| coins.branch(),
+                BatchSize::PerIteration,
+            );
         });
     }
 }

@@ -21,8 +21,14 @@ fn main() -> Result<(), Error> {
             None => println!("{name:>14}  not counted"),
         }
     };
-    println!("median of {SAMPLES} readings of an empty closure on {}:", meter.machine().cpu);
-    print_median("nanoseconds", |reading| Some(reading.time.as_nanos() as u64));
+    println!(
+        "median of {SAMPLES} readings of an empty closure on {}:",
+        meter.machine().cpu
+    );
+    print_median(
+        "nanoseconds",
+        |reading| Some(reading.time.as_nanos() as u64),
+    );
     print_median("branch misses", |reading| reading.counts.branch_misses);
     print_median("branches", |reading| reading.counts.branches);
     print_median("instructions", |reading| reading.counts.instructions);

@@ -13,7 +13,10 @@ pub struct Coins {
 impl Coins {
     /// `count` coins, all showing tails.
     pub fn new(count: usize, seed: u64) -> Self {
-        Self { heads: vec![false; count], rng: ChaCha8Rng::seed_from_u64(seed) }
+        Self {
+            heads: vec![false; count],
+            rng: ChaCha8Rng::seed_from_u64(seed),
+        }
     }
 
     /// Tosses every coin so that it shows heads with probability `p`.
@@ -21,7 +24,8 @@ impl Coins {
     /// Toss before every [`branch`](Self::branch): a predictor learns thousands of outcomes by heart.
     pub fn toss(&mut self, p: f64) {
         let threshold = (p * 2f64.powi(32)) as u64;
-        self.heads.fill_with(|| u64::from(self.rng.next_u32()) < threshold);
+        self.heads
+            .fill_with(|| u64::from(self.rng.next_u32()) < threshold);
     }
 
     /// Runs one conditional jump on each coin and returns the number of heads.
@@ -50,7 +54,11 @@ fn opaque(mut value: usize) -> usize {
 #[test]
 fn heads_follow_the_probability() {
     let mut coins = Coins::new(100_000, 1);
-    for (p, expected) in [(0.0, 0..=0), (0.3, 29_400..=30_600), (1.0, 100_000..=100_000)] {
+    for (p, expected) in [
+        (0.0, 0..=0),
+        (0.3, 29_400..=30_600),
+        (1.0, 100_000..=100_000),
+    ] {
         coins.toss(p);
         assert!(expected.contains(&coins.branch()), "p = {p}");
     }

@@ -23,7 +23,10 @@ impl BranchMisses {
     pub fn new(core: Option<usize>) -> Result<Self, Error> {
         let mut meter = Meter::new(core, CounterMode::Require)?;
         let group = meter.group.take().expect("required counters are open");
-        Ok(Self { group: RefCell::new(group), _pinned: meter })
+        Ok(Self {
+            group: RefCell::new(group),
+            _pinned: meter,
+        })
     }
 }
 
@@ -32,12 +35,18 @@ impl Measurement for BranchMisses {
     type Value = u64;
 
     fn start(&self) {
-        self.group.borrow_mut().start().expect("cannot start the counters");
+        self.group
+            .borrow_mut()
+            .start()
+            .expect("cannot start the counters");
     }
 
     fn end(&self, (): ()) -> u64 {
-        let counts =
-            self.group.borrow_mut().stop().expect("the counters were taken away; stop other profilers");
+        let counts = self
+            .group
+            .borrow_mut()
+            .stop()
+            .expect("the counters were taken away; stop other profilers");
         counts.branch_misses.expect("a group always has its leader")
     }
 
@@ -65,7 +74,12 @@ impl ValueFormatter for Misses {
         "misses"
     }
 
-    fn scale_throughputs(&self, _typical: f64, throughput: &Throughput, values: &mut [f64]) -> &'static str {
+    fn scale_throughputs(
+        &self,
+        _typical: f64,
+        throughput: &Throughput,
+        values: &mut [f64],
+    ) -> &'static str {
         let (amount, unit) = match *throughput {
             Throughput::Elements(elements) | Throughput::ElementsAndBytes { elements, .. } => {
                 (elements, "misses/element")
@@ -85,15 +99,22 @@ impl ValueFormatter for Misses {
 #[cfg(all(test, target_os = "linux"))]
 #[test]
 fn the_measurement_reports_the_leaders_count_per_element() {
-    let Some(group) = crate::os::page_fault_group() else { return };
-    let measurement =
-        BranchMisses { group: RefCell::new(group), _pinned: Meter::new(None, CounterMode::Off).unwrap() };
+    let Some(group) = crate::os::page_fault_group() else {
+        return;
+    };
+    let measurement = BranchMisses {
+        group: RefCell::new(group),
+        _pinned: Meter::new(None, CounterMode::Off).unwrap(),
+    };
     let [_warm_up, faults] = [1, 200].map(|pages| {
         measurement.start();
         crate::os::touch_fresh_pages(pages);
         measurement.end(())
     });
     let mut values = [measurement.to_f64(&faults)];
-    let unit = measurement.formatter().scale_throughputs(0.0, &Throughput::Elements(50), &mut values);
+    let unit =
+        measurement
+            .formatter()
+            .scale_throughputs(0.0, &Throughput::Elements(50), &mut values);
     assert_eq!((values, unit), ([4.0], "misses/element"));
 }

@@ -54,12 +54,19 @@ impl Machine {
     pub(crate) fn read(sysfs: &Sysfs, core: Option<usize>) -> Self {
         let cpuinfo = sysfs.read("proc/cpuinfo").unwrap_or_default();
         let id = core.unwrap_or(0).to_string();
-        let info =
-            cpuinfo.split("\n\n").find(|block| field(block, "processor") == Some(&id)).unwrap_or(&cpuinfo);
-        let flag = |path: &str| sysfs.number::<u8>(&format!("{CPUS}/{path}")).map(|value| value == 1);
+        let info = cpuinfo
+            .split("\n\n")
+            .find(|block| field(block, "processor") == Some(&id))
+            .unwrap_or(&cpuinfo);
+        let flag = |path: &str| {
+            sysfs
+                .number::<u8>(&format!("{CPUS}/{path}"))
+                .map(|value| value == 1)
+        };
         let kernel = sysfs.read("proc/sys/kernel/osrelease");
         Self {
-            cpu: cpu_name(info).unwrap_or_else(|| format!("unknown {} CPU", std::env::consts::ARCH)),
+            cpu: cpu_name(info)
+                .unwrap_or_else(|| format!("unknown {} CPU", std::env::consts::ARCH)),
             cpu_id: cpu_id(info),
             arch: std::env::consts::ARCH.into(),
             core,
@@ -83,8 +90,9 @@ impl Machine {
     pub fn noise(&self) -> Vec<String> {
         let mut sources = Vec::new();
         if let Some(name) = &self.hypervisor {
-            sources
-                .push(format!("a hypervisor ({name}) may give the core to other guests; prefer bare metal"));
+            sources.push(format!(
+                "a hypervisor ({name}) may give the core to other guests; prefer bare metal"
+            ));
         }
         if let Some(governor) = self.governor.as_ref().filter(|name| *name != "performance") {
             sources.push(format!(
@@ -92,12 +100,15 @@ impl Machine {
             ));
         }
         if self.turbo == Some(true) {
-            sources
-                .push("turbo makes the clock follow the temperature; turn it off, or compare cycles".into());
+            sources.push(
+                "turbo makes the clock follow the temperature; turn it off, or compare cycles"
+                    .into(),
+            );
         }
         if self.smt == Some(true) {
             sources.push(
-                "SMT lets a sibling thread share the core and its predictor; keep the machine idle".into(),
+                "SMT lets a sibling thread share the core and its predictor; keep the machine idle"
+                    .into(),
             );
         }
         sources
@@ -109,29 +120,53 @@ pub(crate) fn is_big_core(sysfs: &Sysfs, core: usize) -> bool {
     // The kernel scales capacities so that the fastest core has 1024.
     let capacity = sysfs.number::<u32>(&format!("{CPUS}/cpu{core}/cpu_capacity"));
     capacity.is_none_or(|capacity| capacity > 900)
-        && !matches!(core_pmu(sysfs, core).as_deref(), Some("cpu_atom" | "cpu_lowpower"))
+        && !matches!(
+            core_pmu(sysfs, core).as_deref(),
+            Some("cpu_atom" | "cpu_lowpower")
+        )
 }
 
 fn cpu_name(info: &str) -> Option<String> {
-    let (Some(implementer), Some(part)) = (field(info, "CPU implementer"), field(info, "CPU part")) else {
+    let (Some(implementer), Some(part)) = (field(info, "CPU implementer"), field(info, "CPU part"))
+    else {
         return field(info, "model name").map(str::to_owned);
     };
-    Some(match ARM_PARTS.iter().find(|(id, _)| implementer == "0x41" && *id == part) {
-        Some((_, name)) => format!("ARM {name}"),
-        None => format!("ARM implementer {implementer} part {part}"),
-    })
+    Some(
+        match ARM_PARTS
+            .iter()
+            .find(|(id, _)| implementer == "0x41" && *id == part)
+        {
+            Some((_, name)) => format!("ARM {name}"),
+            None => format!("ARM implementer {implementer} part {part}"),
+        },
+    )
 }
 
 fn cpu_id(info: &str) -> Option<String> {
     let get = |key| field(info, key);
-    let x86 = || Some(format!("{} family {} model {}", get("vendor_id")?, get("cpu family")?, get("model")?));
-    x86().or_else(|| Some(format!("implementer {} part {}", get("CPU implementer")?, get("CPU part")?)))
+    let x86 = || {
+        Some(format!(
+            "{} family {} model {}",
+            get("vendor_id")?,
+            get("cpu family")?,
+            get("model")?
+        ))
+    };
+    x86().or_else(|| {
+        Some(format!(
+            "implementer {} part {}",
+            get("CPU implementer")?,
+            get("CPU part")?
+        ))
+    })
 }
 
 fn hypervisor(sysfs: &Sysfs, info: &str, kernel: &str) -> Option<String> {
-    let clocks =
-        sysfs.read("sys/devices/system/clocksource/clocksource0/available_clocksource").unwrap_or_default();
-    let flagged = field(info, "flags").is_some_and(|flags| flags.split(' ').any(|flag| flag == "hypervisor"));
+    let clocks = sysfs
+        .read("sys/devices/system/clocksource/clocksource0/available_clocksource")
+        .unwrap_or_default();
+    let flagged =
+        field(info, "flags").is_some_and(|flags| flags.split(' ').any(|flag| flag == "hypervisor"));
     let signs = [
         (kernel.contains("microsoft"), "WSL2"),
         (clocks.contains("kvm"), "KVM"),
@@ -139,7 +174,10 @@ fn hypervisor(sysfs: &Sysfs, info: &str, kernel: &str) -> Option<String> {
         (sysfs.exists("sys/hypervisor/type"), "Xen"),
         (flagged, "unnamed"),
     ];
-    signs.into_iter().find(|(seen, _)| *seen).map(|(_, name)| name.into())
+    signs
+        .into_iter()
+        .find(|(seen, _)| *seen)
+        .map(|(_, name)| name.into())
 }
 
 #[cfg(test)]
@@ -152,13 +190,19 @@ mod tests {
                        model name : Core i7\nflags : fpu hypervisor\n";
         let (_folder, sysfs) = Sysfs::fixture(&[
             ("proc/cpuinfo", cpuinfo),
-            ("sys/devices/system/cpu/cpu0/cpufreq/scaling_governor", "powersave\n"),
+            (
+                "sys/devices/system/cpu/cpu0/cpufreq/scaling_governor",
+                "powersave\n",
+            ),
             ("sys/devices/system/cpu/intel_pstate/no_turbo", "0\n"),
             ("sys/devices/system/cpu/smt/active", "1\n"),
         ]);
         let machine = Machine::read(&sysfs, Some(0));
         assert_eq!(machine.cpu, "Core i7");
-        assert_eq!(machine.cpu_id.as_deref(), Some("GenuineIntel family 6 model 60"));
+        assert_eq!(
+            machine.cpu_id.as_deref(),
+            Some("GenuineIntel family 6 model 60")
+        );
         assert_eq!(machine.noise().len(), 4);
     }
 
@@ -172,7 +216,10 @@ mod tests {
             ("sys/devices/system/cpu/cpu1/cpu_capacity", "1024\n"),
         ]);
         let [little, big] = [0, 1].map(|core| Machine::read(&sysfs, Some(core)));
-        assert_eq!([&little.cpu, &big.cpu], ["ARM Cortex-A55", "ARM Cortex-A76"]);
+        assert_eq!(
+            [&little.cpu, &big.cpu],
+            ["ARM Cortex-A55", "ARM Cortex-A76"]
+        );
         assert!(!little.same_cpu(&big) && big.noise().is_empty());
         assert_eq!([0, 1].map(|core| is_big_core(&sysfs, core)), [false, true]);
     }

@@ -34,7 +34,9 @@ pub fn available_memory() -> Option<u64> {
 
 fn available(sysfs: &Sysfs) -> Option<u64> {
     let groups = sysfs.read("proc/self/cgroup").unwrap_or_default();
-    let in_cgroups = groups.lines().filter_map(|line| room_in_cgroup(sysfs, line));
+    let in_cgroups = groups
+        .lines()
+        .filter_map(|line| room_in_cgroup(sysfs, line));
     in_cgroups
         .chain(kilobytes(sysfs, "proc/meminfo", "MemAvailable"))
         .chain(room_in_address_space(sysfs))
@@ -42,12 +44,23 @@ fn available(sysfs: &Sysfs) -> Option<u64> {
 }
 
 fn kilobytes(sysfs: &Sysfs, path: &str, key: &str) -> Option<u64> {
-    Some(field(&sysfs.read(path)?, key)?.strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+    Some(
+        field(&sysfs.read(path)?, key)?
+            .strip_suffix(" kB")?
+            .parse::<u64>()
+            .ok()?
+            * 1024,
+    )
 }
 
 /// The number after `key` on the line that starts with it.
 fn number_after(text: &str, key: &str) -> Option<u64> {
-    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+    text.lines()
+        .find_map(|line| line.strip_prefix(key))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }
 
 fn room_in_address_space(sysfs: &Sysfs) -> Option<u64> {
@@ -67,7 +80,11 @@ fn room_in_cgroup(sysfs: &Sysfs, line: &str) -> Option<u64> {
         let limit: u64 = sysfs.number(&file(hierarchy.limit))?;
         let usage: u64 = sysfs.number(&file(hierarchy.usage)).unwrap_or(0);
         let stat = sysfs.read(&file("memory.stat")).unwrap_or_default();
-        let cache = hierarchy.cache.iter().filter_map(|key| number_after(&stat, key)).sum();
+        let cache = hierarchy
+            .cache
+            .iter()
+            .filter_map(|key| number_after(&stat, key))
+            .sum();
         Some(limit.saturating_sub(usage.saturating_sub(cache)))
     };
     Path::new(path).ancestors().filter_map(room).min()
@@ -86,7 +103,10 @@ fn the_tightest_limit_counts() {
         ("sys/fs/cgroup/jobs/one/memory.max", "max\n"),
         ("sys/fs/cgroup/jobs/memory.max", "5000\n"),
         ("sys/fs/cgroup/jobs/memory.current", "3000\n"),
-        ("sys/fs/cgroup/jobs/memory.stat", "anon 2000\ninactive_file 700\nactive_file 300\n"),
+        (
+            "sys/fs/cgroup/jobs/memory.stat",
+            "anon 2000\ninactive_file 700\nactive_file 300\n",
+        ),
     ];
     assert_eq!(with(&v2_parent), Some(3000));
     let v1_container = [
@@ -95,7 +115,10 @@ fn the_tightest_limit_counts() {
     ];
     assert_eq!(with(&v1_container), Some(4096));
     let ulimit = [
-        ("proc/self/limits", "Max address space   3072   unlimited  bytes\n"),
+        (
+            "proc/self/limits",
+            "Max address space   3072   unlimited  bytes\n",
+        ),
         ("proc/self/status", "VmSize: 1 kB\n"),
     ];
     assert_eq!(with(&ulimit), Some(2048));

@@ -23,7 +23,9 @@ pub enum CounterMode {
 #[non_exhaustive]
 pub enum Error {
     /// The kernel would not move the thread to the core.
-    #[error("core {core} does not exist, is offline or lies outside this cpuset; choose one of {allowed:?}")]
+    #[error(
+        "core {core} does not exist, is offline or lies outside this cpuset; choose one of {allowed:?}"
+    )]
     NoSuchCore {
         /// The core asked for.
         core: usize,
@@ -68,11 +70,14 @@ impl Meter {
     pub fn new(core: Option<usize>, mode: CounterMode) -> Result<Self, Error> {
         let sysfs = Sysfs::host();
         let pin = Pin::new(core, |core| is_big_core(&sysfs, core))?;
-        let opened = (mode != CounterMode::Off).then(|| counters::open(&sysfs, pin.core, &os::open_device));
+        let opened =
+            (mode != CounterMode::Off).then(|| counters::open(&sysfs, pin.core, &os::open_device));
         let (group, status) = match opened {
             None => (None, CounterStatus::Off),
             Some(Ok((group, status))) => (Some(group), status),
-            Some(Err(diagnosis)) if mode == CounterMode::Require => return Err(Error::NoCounters(diagnosis)),
+            Some(Err(diagnosis)) if mode == CounterMode::Require => {
+                return Err(Error::NoCounters(diagnosis));
+            }
             Some(Err(diagnosis)) => (None, CounterStatus::Unavailable(diagnosis)),
         };
         Ok(Self { pin, group, status })
@@ -81,15 +86,28 @@ impl Meter {
     /// Runs `work` once and returns its result with what it took.
     pub fn measure<T>(&mut self, work: impl FnOnce() -> T) -> (T, Reading) {
         let switches_before = os::context_switches();
-        let started = self.group.as_mut().and_then(|group| group.start().is_ok().then_some(group));
+        let started = self
+            .group
+            .as_mut()
+            .and_then(|group| group.start().is_ok().then_some(group));
         // The clock is inside the counters: reading it costs far less than their system calls.
         let clock = Instant::now();
         let result = black_box(black_box(work)());
         let time = clock.elapsed();
-        let counts = started.and_then(|group| group.stop().ok()).unwrap_or_default();
-        let context_switches =
-            os::context_switches().zip(switches_before).map(|(after, before)| after - before);
-        (result, Reading { time, counts, context_switches })
+        let counts = started
+            .and_then(|group| group.stop().ok())
+            .unwrap_or_default();
+        let context_switches = os::context_switches()
+            .zip(switches_before)
+            .map(|(after, before)| after - before);
+        (
+            result,
+            Reading {
+                time,
+                counts,
+                context_switches,
+            },
+        )
     }
 
     /// The events in use, or the reason for none.
@@ -111,16 +129,26 @@ mod tests {
 
     #[test]
     fn the_real_group_counts_known_page_faults_and_nothing_between_samples() {
-        let Some(group) = os::page_fault_group() else { return };
+        let Some(group) = os::page_fault_group() else {
+            return;
+        };
         let mut meter = Meter::new(None, CounterMode::Off).unwrap();
         meter.group = Some(group);
         // The first sample also faults in the code that it runs.
         for (sample, pages) in [1, 300, 20, 1000].into_iter().enumerate() {
             os::touch_fresh_pages(50);
             let counts = meter.measure(|| os::touch_fresh_pages(pages)).1.counts;
-            let seen = [counts.branch_misses, counts.branches, counts.instructions, counts.cycles];
+            let seen = [
+                counts.branch_misses,
+                counts.branches,
+                counts.instructions,
+                counts.cycles,
+            ];
             let pages = Some(pages as u64);
-            assert!(sample == 0 || seen == [pages, pages, Some(0), pages], "{seen:?} for {pages:?}");
+            assert!(
+                sample == 0 || seen == [pages, pages, Some(0), pages],
+                "{seen:?} for {pages:?}"
+            );
         }
     }
 
@@ -138,14 +166,23 @@ mod tests {
         let mut meter = match Meter::new(None, CounterMode::Require) {
             Ok(meter) => meter,
             Err(Error::NoCounters(why)) => {
-                return writeln!(std::io::stderr(), "SKIPPED: this test needs a PMU ({})", why.cause)
-                    .unwrap();
+                return writeln!(
+                    std::io::stderr(),
+                    "SKIPPED: this test needs a PMU ({})",
+                    why.cause
+                )
+                .unwrap();
             }
             Err(other) => panic!("{other}"),
         };
         let mut coins = Coins::new(1_000_000, 7);
         coins.toss(0.1);
-        let misses = meter.measure(|| coins.branch()).1.counts.branch_misses.unwrap();
+        let misses = meter
+            .measure(|| coins.branch())
+            .1
+            .counts
+            .branch_misses
+            .unwrap();
         // No predictor beats min(p, 1 − p), and even one bit achieves 2p(1 − p).
         assert!((95_000..200_000).contains(&misses), "{misses}");
     }

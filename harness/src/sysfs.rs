@@ -29,8 +29,13 @@ impl Sysfs {
 
     /// The names in a folder, sorted.
     pub fn list(&self, path: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.root.join(path)).into_iter().flatten().flatten();
-        let mut names: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let entries = fs::read_dir(self.root.join(path))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut names: Vec<_> = entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .collect();
         names.sort();
         names
     }
@@ -60,12 +65,16 @@ pub(crate) fn list_has(list: &str, core: usize) -> bool {
 /// The value of the first `key: value` line.
 pub(crate) fn field<'a>(text: &'a str, key: &str) -> Option<&'a str> {
     let mut pairs = text.lines().filter_map(|line| line.split_once(':'));
-    pairs.find(|(name, _)| name.trim() == key).map(|(_, value)| value.trim())
+    pairs
+        .find(|(name, _)| name.trim() == key)
+        .map(|(_, value)| value.trim())
 }
 
 #[test]
 fn cpu_lists_hold_ranges_and_single_cores() {
-    let named: Vec<_> = (0..12).filter(|&core| list_has("0-2,8,10-11", core)).collect();
+    let named: Vec<_> = (0..12)
+        .filter(|&core| list_has("0-2,8,10-11", core))
+        .collect();
     assert_eq!(named, [0, 1, 2, 8, 10, 11]);
     assert!(!list_has("", 0));
 }

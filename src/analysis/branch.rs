@@ -50,8 +50,13 @@ impl Pass<'_> {
 
     /// The count for each coin above the line from p = 0 to p = 1, where nothing is missed.
     fn extra(&self, index: usize, counter: Counter) -> Option<f64> {
-        let per_coin = |sample: &BranchSample| Some(counter(&sample.measured)? as f64 / sample.coins as f64);
-        let (here, never, always) = (self.0[index], per_coin(self.0[0])?, per_coin(self.0.last()?)?);
+        let per_coin =
+            |sample: &BranchSample| Some(counter(&sample.measured)? as f64 / sample.coins as f64);
+        let (here, never, always) = (
+            self.0[index],
+            per_coin(self.0[0])?,
+            per_coin(self.0.last()?)?,
+        );
         Some(per_coin(here)? - never - here.p * (always - never))
     }
 
@@ -67,7 +72,11 @@ impl Pass<'_> {
     fn penalty(&self, counter: Counter, counted: bool) -> Option<f64> {
         Some(
             self.extra(self.middle(), counter)?
-                / if counted { self.extra(self.middle(), MISSES)? } else { 0.5 },
+                / if counted {
+                    self.extra(self.middle(), MISSES)?
+                } else {
+                    0.5
+                },
         )
     }
 }
@@ -77,15 +86,22 @@ impl BranchFindings {
     pub fn of(samples: &[BranchSample]) -> Option<Self> {
         let passes = whole_passes(samples);
         let mostly = |counter: Counter| {
-            2 * samples.iter().filter_map(|sample| counter(&sample.measured)).count() > samples.len()
+            2 * samples
+                .iter()
+                .filter_map(|sample| counter(&sample.measured))
+                .count()
+                > samples.len()
         };
         let (counted, cycles_counted) = (mostly(MISSES), mostly(CYCLES));
 
         // The interval comes from the runs, as passes close in time share the machine's mood.
         let by_run = |value: &dyn Fn(&Pass) -> Option<f64>| {
-            let run = |run: usize| &passes[run * passes.len() / RUNS..(run + 1) * passes.len() / RUNS];
+            let run =
+                |run: usize| &passes[run * passes.len() / RUNS..(run + 1) * passes.len() / RUNS];
             (0..RUNS)
-                .map(|index| Some(Estimate::trimmed_mean(run(index).iter().filter_map(value))?.value))
+                .map(|index| {
+                    Some(Estimate::trimmed_mean(run(index).iter().filter_map(value))?.value)
+                })
                 .collect::<Option<Vec<_>>>()
         };
         let overall = |value: &dyn Fn(&Pass) -> Option<f64>| Estimate::trimmed_mean(by_run(value)?);
@@ -95,7 +111,10 @@ impl BranchFindings {
         };
         let rate = |(index, sample): (usize, &&BranchSample)| {
             let both_sides = |pass: &Pass, counted| {
-                Some((pass.rate(index, counted)? + pass.rate(pass.0.len() - 1 - index, counted)?) / 2.0)
+                Some(
+                    (pass.rate(index, counted)? + pass.rate(pass.0.len() - 1 - index, counted)?)
+                        / 2.0,
+                )
             };
             Some(Rate {
                 p: sample.p,
@@ -107,7 +126,12 @@ impl BranchFindings {
         let run_penalties = by_run(&|pass| pass.penalty(TIME, counted))?;
         Some(Self {
             counted,
-            rates: passes[0].0.iter().enumerate().map(rate).collect::<Option<_>>()?,
+            rates: passes[0]
+                .0
+                .iter()
+                .enumerate()
+                .map(rate)
+                .collect::<Option<_>>()?,
             penalty_ns: Estimate::trimmed_mean(run_penalties.clone())
                 .filter(|penalty| penalty.value > SMALLEST_PENALTY_NS)?,
             penalty_cycles: overall(&cycles)?,
@@ -123,12 +147,19 @@ impl BranchFindings {
 
     /// The source, for readers.
     pub fn label(&self) -> &'static str {
-        if self.counted { "counted" } else { "estimated from time" }
+        if self.counted {
+            "counted"
+        } else {
+            "estimated from time"
+        }
     }
 
     /// f(p), by straight lines between the measured points.
     pub fn f(&self, p: f64) -> f64 {
-        let above = self.rates.partition_point(|rate| rate.p < p).clamp(1, self.rates.len() - 1);
+        let above = self
+            .rates
+            .partition_point(|rate| rate.p < p)
+            .clamp(1, self.rates.len() - 1);
         let (low, high) = (&self.rates[above - 1], &self.rates[above]);
         (low.f.value + (high.f.value - low.f.value) * (p - low.p) / (high.p - low.p)).max(0.0)
     }
@@ -140,26 +171,39 @@ impl BranchFindings {
 
     /// How far the runs' penalties lie apart, relative to the smallest.
     pub fn spread(&self) -> f64 {
-        let (least, most) =
-            self.run_penalties.iter().fold((f64::MAX, 0.0), |(least, most), &x| (x.min(least), x.max(most)));
+        let (least, most) = self
+            .run_penalties
+            .iter()
+            .fold((f64::MAX, 0.0), |(least, most), &x| {
+                (x.min(least), x.max(most))
+            });
         most / least.max(f64::EPSILON) - 1.0
     }
 
     /// With counters, the largest error of the estimate from time.
     pub fn timing_error(&self) -> Option<f64> {
-        self.counted
-            .then(|| self.rates.iter().map(|rate| (rate.from_time - rate.f.value).abs()).fold(0.0, f64::max))
+        self.counted.then(|| {
+            self.rates
+                .iter()
+                .map(|rate| (rate.from_time - rate.f.value).abs())
+                .fold(0.0, f64::max)
+        })
     }
 }
 
 /// The passes that have every probability of an even grid from 0 through ½ to 1.
 fn whole_passes(samples: &[BranchSample]) -> Vec<Pass<'_>> {
     let mut passes = BTreeMap::<u32, Vec<_>>::new();
-    samples.iter().for_each(|sample| passes.entry(sample.pass).or_default().push(sample));
-    passes.values_mut().for_each(|pass| pass.sort_by(|a, b| a.p.total_cmp(&b.p)));
+    samples
+        .iter()
+        .for_each(|sample| passes.entry(sample.pass).or_default().push(sample));
+    passes
+        .values_mut()
+        .for_each(|pass| pass.sort_by(|a, b| a.p.total_cmp(&b.p)));
     let steps = passes.values().map(Vec::len).max().unwrap_or(0).max(3) - 1;
-    let on_grid =
-        |(index, sample): (usize, &&BranchSample)| (sample.p - index as f64 / steps as f64).abs() < 1e-6;
+    let on_grid = |(index, sample): (usize, &&BranchSample)| {
+        (sample.p - index as f64 / steps as f64).abs() < 1e-6
+    };
     let is_whole = |pass: &Vec<&BranchSample>| {
         steps % 2 == 0 && pass.len() == steps + 1 && pass.iter().enumerate().all(on_grid)
     };

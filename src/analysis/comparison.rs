@@ -42,8 +42,15 @@ impl<'a> Comparison<'a> {
                 kernels.push(kernel);
             }
         }
-        let entries = kernels.into_iter().flat_map(|kernel| entries(machines, kernel)).collect();
-        Self { machines, names: distinct_names(machines), entries }
+        let entries = kernels
+            .into_iter()
+            .flat_map(|kernel| entries(machines, kernel))
+            .collect();
+        Self {
+            machines,
+            names: distinct_names(machines),
+            entries,
+        }
     }
 
     /// What differs between the runs besides the CPU, each with every machine's value.
@@ -57,24 +64,47 @@ impl<'a> Comparison<'a> {
         };
         let aspects: [(&str, Aspect); 8] = [
             ("cutoff", &|machine| Some(plan(machine)?.cutoff.to_string())),
-            ("compiler or build", &|machine| Some(machine.contents.setup().build())),
-            ("event for branch misses", &|machine| machine.contents.setup().events().first().cloned()),
+            ("compiler or build", &|machine| {
+                Some(machine.contents.setup().build())
+            }),
+            ("event for branch misses", &|machine| {
+                machine.contents.setup().events().first().cloned()
+            }),
             ("kind of misses", &|machine| {
                 let setup = machine.contents.setup();
-                setup
-                    .events()
-                    .first()
-                    .map(|_| if setup.is_speculative() { "speculative" } else { "retired" }.into())
+                setup.events().first().map(|_| {
+                    if setup.is_speculative() {
+                        "speculative"
+                    } else {
+                        "retired"
+                    }
+                    .into()
+                })
             }),
-            ("seed, so that differences are not paired", &|machine| Some(plan(machine)?.seed.to_string())),
+            ("seed, so that differences are not paired", &|machine| {
+                Some(plan(machine)?.seed.to_string())
+            }),
             ("sizes", &|machine| {
                 let sizes = &plan(machine)?.sizes;
-                Some(format!("{} from {} to {}", sizes.len(), sizes.first()?.n, sizes.last()?.n))
+                Some(format!(
+                    "{} from {} to {}",
+                    sizes.len(),
+                    sizes.first()?.n,
+                    sizes.last()?.n
+                ))
             }),
             ("kernels", &|machine| {
-                Some(listed(plan(machine)?.kernels.iter().map(Kernel::to_string).collect()))
+                Some(listed(
+                    plan(machine)?
+                        .kernels
+                        .iter()
+                        .map(Kernel::to_string)
+                        .collect(),
+                ))
             }),
-            ("source of f(p)", &|machine| Some(machine.branch.as_ref()?.label().into())),
+            ("source of f(p)", &|machine| {
+                Some(machine.branch.as_ref()?.label().into())
+            }),
         ];
         let values = |value: Aspect| -> Vec<_> {
             self.names
@@ -83,14 +113,20 @@ impl<'a> Comparison<'a> {
                 .filter_map(|(name, machine)| Some((name.as_str(), value(machine)?)))
                 .collect()
         };
-        let all = aspects.into_iter().map(|(aspect, value)| (aspect, values(value)));
-        all.filter(|(_, values)| values.windows(2).any(|pair| pair[0].1 != pair[1].1)).collect()
+        let all = aspects
+            .into_iter()
+            .map(|(aspect, value)| (aspect, values(value)));
+        all.filter(|(_, values)| values.windows(2).any(|pair| pair[0].1 != pair[1].1))
+            .collect()
     }
 }
 
 fn entries<'a>(machines: &'a [Findings<'a>], kernel: &'a Kernel) -> Vec<Entry<'a>> {
     let all = |quantity| -> Vec<_> {
-        machines.iter().map(|machine| Series::of(machine.contents.run.as_ref()?, kernel, quantity)).collect()
+        machines
+            .iter()
+            .map(|machine| Series::of(machine.contents.run.as_ref()?, kernel, quantity))
+            .collect()
     };
     let (misses, times) = (all(Quantity::Hardware), all(Quantity::Time));
     let size_of_all = common_size(&times.iter().flatten().collect::<Vec<_>>());
@@ -101,13 +137,18 @@ fn entries<'a>(machines: &'a [Findings<'a>], kernel: &'a Kernel) -> Vec<Entry<'a
             .filter(|measurement| measurement.run.file.plan.kernels.contains(kernel))?;
         let time = times[machine].as_ref().and_then(|own| {
             let with_first = || common_size(&[own, against_first(&times, machine)?.2]);
-            let n = size_of_all.or_else(with_first).or_else(|| common_size(&[own]))?;
+            let n = size_of_all
+                .or_else(with_first)
+                .or_else(|| common_size(&[own]))?;
             Some((n, own.per_n_ln_n(n)?))
         });
         Some(Entry {
             machine,
             kernel,
-            slopes: measurement.miss_slopes().filter(|slope| slope.kernel == kernel).collect(),
+            slopes: measurement
+                .miss_slopes()
+                .filter(|slope| slope.kernel == kernel)
+                .collect(),
             c_difference: against_first(&misses, machine)
                 .and_then(|(first, own, theirs)| Some((first, own.minus(theirs)?))),
             time_ratio: against_first(&times, machine)

@@ -19,7 +19,11 @@ pub fn fit_counts(text: &str, min_n: f64) -> Result<Vec<(String, Option<Fit>)>> 
     let sheet = Sheet::parse(text, columns)?;
     let (mut places, mut all) = (HashMap::new(), Vec::new());
     for row in sheet.rows() {
-        let name = if sheet.has("series") { row.text("series")? } else { ONLY_SERIES };
+        let name = if sheet.has("series") {
+            row.text("series")?
+        } else {
+            ONLY_SERIES
+        };
         let (n, count) = (row.count("n")?, row.count("misses")?);
         if n < 2.0 {
             return Err(row.error(format!("n is {n}, but must be at least 2; delete the row")));
@@ -33,5 +37,8 @@ pub fn fit_counts(text: &str, min_n: f64) -> Result<Vec<(String, Option<Fit>)>> 
         }
     }
     ensure!(!all.is_empty(), "there are no rows under the header");
-    Ok(all.into_iter().map(|(name, points)| (name, fit_slope(&points, Noise::Unknown, false))).collect())
+    Ok(all
+        .into_iter()
+        .map(|(name, points)| (name, fit_slope(&points, Noise::Unknown, false)))
+        .collect())
 }

@@ -48,10 +48,17 @@ impl<'a> Slope<'a> {
 
     /// For a hardware count, the one of the paper's predictors whose c is nearest, with that c.
     pub fn nearest(&self) -> Option<(Predictor, f64)> {
-        let theory = Theory::of(self.kernel.pivots().filter(|_| self.quantity == Quantity::Hardware)?);
+        let theory = Theory::of(
+            self.kernel
+                .pivots()
+                .filter(|_| self.quantity == Quantity::Hardware)?,
+        );
         let distance = |(_, c): &(Predictor, f64)| (c - self.fit.c.value).abs();
-        let predictions = Predictor::paper_rates().map(|(predictor, f)| (predictor, theory.misses(f)));
-        predictions.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let predictions =
+            Predictor::paper_rates().map(|(predictor, f)| (predictor, theory.misses(f)));
+        predictions
+            .into_iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 }
 
@@ -62,11 +69,20 @@ impl<'a> Measurement<'a> {
             .into_iter()
             .chain(plan.predictors.iter().copied().map(Quantity::Simulated))
             .collect();
-        let quantities =
-            [&sources[..], &[Quantity::Comparisons, Quantity::Swaps, Quantity::Time, Quantity::Cycles]]
-                .concat();
+        let quantities = [
+            &sources[..],
+            &[
+                Quantity::Comparisons,
+                Quantity::Swaps,
+                Quantity::Time,
+                Quantity::Cycles,
+            ],
+        ]
+        .concat();
         let series = plan.kernels.iter().flat_map(|kernel| {
-            quantities.iter().filter_map(move |&quantity| Series::of(run, kernel, quantity))
+            quantities
+                .iter()
+                .filter_map(move |&quantity| Series::of(run, kernel, quantity))
         });
         let slopes: Vec<_> = series.filter_map(Slope::of).collect();
         let difference = |source| {
@@ -86,30 +102,59 @@ impl<'a> Measurement<'a> {
     }
 
     pub fn slope(&self, kernel: &Kernel, quantity: Quantity) -> Option<&Slope<'a>> {
-        self.slopes.iter().find(|slope| slope.kernel == kernel && slope.quantity == quantity)
+        self.slopes
+            .iter()
+            .find(|slope| slope.kernel == kernel && slope.quantity == quantity)
     }
 
     pub fn miss_slopes(&self) -> impl Iterator<Item = &Slope<'a>> {
-        self.slopes.iter().filter(|slope| slope.quantity.is_misses())
+        self.slopes
+            .iter()
+            .filter(|slope| slope.quantity.is_misses())
     }
 }
 
 /// With the predictor that is nearest to the hardware for most kernels, or else 2-bit sc.
-fn cost_model<'a>(slopes: &[Slope<'a>], quantity: Quantity, xi: Option<f64>) -> Option<CostModel<'a>> {
-    let nearest: Vec<_> = slopes.iter().filter_map(Slope::nearest).map(|(predictor, _)| predictor).collect();
+fn cost_model<'a>(
+    slopes: &[Slope<'a>],
+    quantity: Quantity,
+    xi: Option<f64>,
+) -> Option<CostModel<'a>> {
+    let nearest: Vec<_> = slopes
+        .iter()
+        .filter_map(Slope::nearest)
+        .map(|(predictor, _)| predictor)
+        .collect();
     let votes = |predictor| {
-        (nearest.iter().filter(|&&near| near == predictor).count(), predictor == Predictor::TwoBitSaturating)
+        (
+            nearest.iter().filter(|&&near| near == predictor).count(),
+            predictor == Predictor::TwoBitSaturating,
+        )
     };
-    let (predictor, f) =
-        Predictor::paper_rates().into_iter().max_by_key(|&(predictor, _)| votes(predictor))?;
+    let (predictor, f) = Predictor::paper_rates()
+        .into_iter()
+        .max_by_key(|&(predictor, _)| votes(predictor))?;
     let point = |slope: &Slope<'a>| {
         let theory = Theory::of(slope.kernel.pivots()?);
         Some((
             slope.kernel,
-            CostPoint { bytecodes: theory.bytecodes(), misses: theory.misses(f), measured: slope.fit.c },
+            CostPoint {
+                bytecodes: theory.bytecodes(),
+                misses: theory.misses(f),
+                measured: slope.fit.c,
+            },
         ))
     };
-    let (kernels, points): (Vec<_>, Vec<_>) =
-        slopes.iter().filter(|slope| slope.quantity == quantity).filter_map(point).unzip();
-    Some(CostModel { quantity, predictor, fit: fit_cost(&points, xi)?, kernels, points })
+    let (kernels, points): (Vec<_>, Vec<_>) = slopes
+        .iter()
+        .filter(|slope| slope.quantity == quantity)
+        .filter_map(point)
+        .unzip();
+    Some(CostModel {
+        quantity,
+        predictor,
+        fit: fit_cost(&points, xi)?,
+        kernels,
+        points,
+    })
 }

@@ -25,12 +25,23 @@ pub struct Findings<'a> {
 impl<'a> Findings<'a> {
     /// `xi` overrides the one stored with the run.
     pub fn of(contents: &'a Contents, xi: Option<f64>) -> Self {
-        let samples = contents.calibration.as_ref().map(|calibration| &calibration.samples);
+        let samples = contents
+            .calibration
+            .as_ref()
+            .map(|calibration| &calibration.samples);
         let branch = samples.and_then(|samples| BranchFindings::of(&samples.branch));
         let sweep = samples
             .zip(branch.as_ref())
             .and_then(|(samples, branch)| SweepFindings::of(&samples.sweep, branch));
-        let measurement = contents.run.as_ref().map(|run| Measurement::of(run, xi.or(run.file.xi)));
-        Self { contents, measurement, branch, sweep }
+        let measurement = contents
+            .run
+            .as_ref()
+            .map(|run| Measurement::of(run, xi.or(run.file.xi)));
+        Self {
+            contents,
+            measurement,
+            branch,
+            sweep,
+        }
     }
 }

@@ -71,11 +71,21 @@ impl<'a> Series<'a> {
         let plan = &run.file.plan;
         let index = plan.kernels.iter().position(|planned| planned == kernel)?;
         let entry = |sample: &'a Sample| {
-            let controls = sample.replay.as_ref().and_then(|replay| replay.controls.as_ref());
-            Some(((sample.n, sample.rep), (quantity.of(sample)? as f64, controls)))
+            let controls = sample
+                .replay
+                .as_ref()
+                .and_then(|replay| replay.controls.as_ref());
+            Some((
+                (sample.n, sample.rep),
+                (quantity.of(sample)? as f64, controls),
+            ))
         };
-        let values: BTreeMap<_, _> =
-            run.samples.iter().filter(|sample| sample.kernel == index).filter_map(entry).collect();
+        let values: BTreeMap<_, _> = run
+            .samples
+            .iter()
+            .filter(|sample| sample.kernel == index)
+            .filter_map(entry)
+            .collect();
         (!values.is_empty()).then_some(Self {
             kernel: &plan.kernels[index],
             quantity,
@@ -98,7 +108,9 @@ impl<'a> Series<'a> {
     /// The controls' weights that the model suggests. A wrong suggestion costs precision, but
     /// cannot bias the fit, since the controls have mean zero.
     fn suggested_weights(&self) -> Controls {
-        let Some(theory) = self.kernel.pivots().map(Theory::of) else { return Controls::zeros() };
+        let Some(theory) = self.kernel.pivots().map(Theory::of) else {
+            return Controls::zeros();
+        };
         let for_misses = |f: Option<fn(f64) -> f64>| {
             let f = f.unwrap_or(miss_rate::two_bit_saturating);
             control::weights_for_misses(f, theory.misses(f))
@@ -125,11 +137,18 @@ impl<'a> Series<'a> {
             },
             None => Point::bare(n.into(), count),
         };
-        self.values.iter().map(|(&key, &(count, controls))| (key, point(key.0, count, controls))).collect()
+        self.values
+            .iter()
+            .map(|(&key, &(count, controls))| (key, point(key.0, count, controls)))
+            .collect()
     }
 
     fn noise(&self) -> Noise {
-        if self.theory().is_some() { Noise::Shrinking } else { Noise::Unknown }
+        if self.theory().is_some() {
+            Noise::Shrinking
+        } else {
+            Noise::Unknown
+        }
     }
 
     /// The best fit: with control variates, or for time one that bears drift.
@@ -159,8 +178,15 @@ impl<'a> Series<'a> {
 
     /// The fit of the counts as they are.
     pub fn raw_fit(&self) -> Option<Fit> {
-        let points = self.values.iter().map(|(&(n, _), &(count, _))| Point::bare(n.into(), count));
-        fit_slope(&points.collect::<Vec<_>>(), Noise::Unknown, self.kernel.oscillates())
+        let points = self
+            .values
+            .iter()
+            .map(|(&(n, _), &(count, _))| Point::bare(n.into(), count));
+        fit_slope(
+            &points.collect::<Vec<_>>(),
+            Noise::Unknown,
+            self.kernel.oscillates(),
+        )
     }
 
     /// This series' c less the other's: input by input where they sorted the same arrays.
@@ -177,24 +203,44 @@ impl<'a> Series<'a> {
             let subtract = |(ours, theirs): (&Point, &Point)| Point {
                 n: ours.n,
                 count: ours.count - theirs.count,
-                controls: [&ours.controls[..], if alike { &[] } else { &theirs.controls }].concat(),
+                controls: [
+                    &ours.controls[..],
+                    if alike { &[] } else { &theirs.controls },
+                ]
+                .concat(),
             };
             let points: Vec<_> = shared().map(subtract).collect();
-            let fit =
-                fit_slope(&points, self.noise(), self.kernel.oscillates() || other.kernel.oscillates())?;
-            Some(Difference { estimate: fit.c, paired: true })
+            let fit = fit_slope(
+                &points,
+                self.noise(),
+                self.kernel.oscillates() || other.kernel.oscillates(),
+            )?;
+            Some(Difference {
+                estimate: fit.c,
+                paired: true,
+            })
         };
-        paired().or_else(|| Some(Difference { estimate: self.fit()?.c.minus(other.fit()?.c), paired: false }))
+        paired().or_else(|| {
+            Some(Difference {
+                estimate: self.fit()?.c.minus(other.fit()?.c),
+                paired: false,
+            })
+        })
     }
 
     /// The values at one size, by repetition.
     fn at(&self, n: u32) -> impl Iterator<Item = (u32, f64)> {
-        self.values.range((n, 0)..=(n, u32::MAX)).map(|(&(_, rep), &(value, _))| (rep, value))
+        self.values
+            .range((n, 0)..=(n, u32::MAX))
+            .map(|(&(_, rep), &(value, _))| (rep, value))
     }
 
     /// The mean of value/(n ln n) at one size; without an interval from a single sort.
     pub fn per_n_ln_n(&self, n: u32) -> Option<Estimate> {
-        let scaled = || self.at(n).map(|(_, value)| value / (f64::from(n) * f64::from(n).ln()));
+        let scaled = || {
+            self.at(n)
+                .map(|(_, value)| value / (f64::from(n) * f64::from(n).ln()))
+        };
         Estimate::trimmed_mean(scaled()).or(scaled().next().map(Estimate::bare))
     }
 
@@ -204,17 +250,29 @@ impl<'a> Series<'a> {
     /// interval is at least as wide as the ratio's jumps from one size to the next suggest.
     pub fn over(&self, other: &Series, n: u32) -> Option<Difference> {
         let Difference { estimate, paired } = self.log_over(other, n)?;
-        let by_size: Vec<_> =
-            self.sizes().into_iter().filter_map(|n| Some(self.log_over(other, n)?.estimate.value)).collect();
-        Some(Difference { estimate: estimate.widened_by_jumps(&by_size).map(f64::exp), paired })
+        let by_size: Vec<_> = self
+            .sizes()
+            .into_iter()
+            .filter_map(|n| Some(self.log_over(other, n)?.estimate.value))
+            .collect();
+        Some(Difference {
+            estimate: estimate.widened_by_jumps(&by_size).map(f64::exp),
+            paired,
+        })
     }
 
     fn log_over(&self, other: &Series, n: u32) -> Option<Difference> {
-        let pairs = self.at(n).filter_map(|(rep, value)| Some((value / other.values.get(&(n, rep))?.0).ln()));
+        let pairs = self
+            .at(n)
+            .filter_map(|(rep, value)| Some((value / other.values.get(&(n, rep))?.0).ln()));
         let paired = Estimate::trimmed_mean(pairs.filter(|_| self.seed == other.seed));
-        let log_mean = |series: &Series| Estimate::trimmed_mean(series.at(n).map(|(_, value)| value.ln()));
+        let log_mean =
+            |series: &Series| Estimate::trimmed_mean(series.at(n).map(|(_, value)| value.ln()));
         let estimate = paired.or_else(|| Some(log_mean(self)?.minus(log_mean(other)?)))?;
-        Some(Difference { estimate, paired: paired.is_some() })
+        Some(Difference {
+            estimate,
+            paired: paired.is_some(),
+        })
     }
 }
 
@@ -229,6 +287,13 @@ pub struct Difference {
 /// three repetitions if there is such a one.
 pub fn common_size(all: &[&Series]) -> Option<u32> {
     let sizes = all.first()?.sizes().into_iter();
-    let repetitions = |n| all.iter().map(|series| series.at(n).take(3).count()).min().unwrap_or(0);
-    sizes.filter(|&n| repetitions(n) > 0).max_by_key(|&n| (repetitions(n) == 3, n))
+    let repetitions = |n| {
+        all.iter()
+            .map(|series| series.at(n).take(3).count())
+            .min()
+            .unwrap_or(0)
+    };
+    sizes
+        .filter(|&n| repetitions(n) > 0)
+        .max_by_key(|&n| (repetitions(n) == 3, n))
 }

@@ -48,20 +48,26 @@ impl SweepFindings {
     /// `None` with too few whole rounds.
     pub fn of(samples: &[SweepSample], branch: &BranchFindings) -> Option<Self> {
         let kernels = sweep_kernels();
-        let (small, large) =
-            (samples.iter().map(|sample| sample.n).min()?, samples.iter().map(|sample| sample.n).max()?);
+        let (small, large) = (
+            samples.iter().map(|sample| sample.n).min()?,
+            samples.iter().map(|sample| sample.n).max()?,
+        );
         let rounds = whole_rounds(samples, &kernels, [large, small]);
-        let baseline = kernels.iter().position(|kernel| *kernel == Kernel::median_of_3())?;
+        let baseline = kernels
+            .iter()
+            .position(|kernel| *kernel == Kernel::median_of_3())?;
 
         // The machine's speed drifts, so each round is scaled to the same total time.
         let total = |round: &Vec<[f64; 2]>| round.as_flattened().iter().sum::<f64>();
         let usual_total = Estimate::trimmed_mean(rounds.iter().map(total))?.value;
         let levels = (f64::from(large) / f64::from(small)).ln();
         let entry = |(index, kernel): (usize, &Kernel)| {
-            let (pivots, theory) = kernel.pivots().map(|pivots| (pivots.clone(), Theory::of(pivots)))?;
-            let slopes = rounds
-                .iter()
-                .map(|round| (round[index][0] - round[index][1]) / levels * usual_total / total(round));
+            let (pivots, theory) = kernel
+                .pivots()
+                .map(|pivots| (pivots.clone(), Theory::of(pivots)))?;
+            let slopes = rounds.iter().map(|round| {
+                (round[index][0] - round[index][1]) / levels * usual_total / total(round)
+            });
             let point = CostPoint {
                 bytecodes: theory.bytecodes(),
                 misses: theory.misses(|p| branch.f(p)),
@@ -71,15 +77,27 @@ impl SweepFindings {
                 pivots,
                 point,
                 relative_time: Estimate::ratio(
-                    rounds.iter().map(|round| round[index][0] / round[baseline][0]),
+                    rounds
+                        .iter()
+                        .map(|round| round[index][0] / round[baseline][0]),
                 )?,
             })
         };
-        let entries: Vec<_> = kernels.iter().enumerate().map(entry).collect::<Option<_>>()?;
+        let entries: Vec<_> = kernels
+            .iter()
+            .enumerate()
+            .map(entry)
+            .collect::<Option<_>>()?;
         let [classic, dual] = [Algorithm::Classic, Algorithm::Yaroslavskiy]
             .map(|algorithm| family(algorithm, &entries, branch));
         let counts = samples.iter().filter_map(|SweepSample { measured, .. }| {
-            Some(([measured.instructions? as f64, measured.branch_misses? as f64], measured.cycles? as f64))
+            Some((
+                [
+                    measured.instructions? as f64,
+                    measured.branch_misses? as f64,
+                ],
+                measured.cycles? as f64,
+            ))
         });
         Some(Self {
             n: large,
@@ -97,31 +115,52 @@ impl SweepFindings {
 
     /// The kernel whose whole sort took least time.
     pub fn fastest(&self) -> &Entry {
-        let fastest =
-            self.entries.iter().min_by(|a, b| a.relative_time.value.total_cmp(&b.relative_time.value));
+        let fastest = self
+            .entries
+            .iter()
+            .min_by(|a, b| a.relative_time.value.total_cmp(&b.relative_time.value));
         fastest.expect("the sweep has kernels")
     }
 }
 
 /// For each round that lacks nothing: by kernel, the nanoseconds a key at the two sizes.
-fn whole_rounds(samples: &[SweepSample], kernels: &[Kernel], sizes: [u32; 2]) -> Vec<Vec<[f64; 2]>> {
+fn whole_rounds(
+    samples: &[SweepSample],
+    kernels: &[Kernel],
+    sizes: [u32; 2],
+) -> Vec<Vec<[f64; 2]>> {
     let mut rounds = BTreeMap::<u32, Vec<_>>::new();
-    samples.iter().for_each(|sample| rounds.entry(sample.round).or_default().push(sample));
+    samples
+        .iter()
+        .for_each(|sample| rounds.entry(sample.round).or_default().push(sample));
     let times = |round: &Vec<&SweepSample>, kernel: &Kernel| {
         let [large, small] = sizes.map(|n| {
-            let sample = round.iter().find(|sample| sample.kernel == *kernel && sample.n == n)?;
+            let sample = round
+                .iter()
+                .find(|sample| sample.kernel == *kernel && sample.n == n)?;
             Some(sample.measured.time_ns? as f64 / f64::from(sample.keys))
         });
         Some([large?, small?])
     };
-    rounds.values().filter_map(|round| kernels.iter().map(|kernel| times(round, kernel)).collect()).collect()
+    rounds
+        .values()
+        .filter_map(|round| kernels.iter().map(|kernel| times(round, kernel)).collect())
+        .collect()
 }
 
 fn family(algorithm: Algorithm, entries: &[Entry], branch: &BranchFindings) -> Option<Family> {
     let members = || entries.iter().filter(|entry| entry.is_in(algorithm));
-    let fit = fit_cost(&members().map(|entry| entry.point).collect::<Vec<_>>(), None)?;
+    let fit = fit_cost(
+        &members().map(|entry| entry.point).collect::<Vec<_>>(),
+        None,
+    )?;
     let least = |cost: &dyn Fn(&CostPoint) -> f64| {
-        Some(members().min_by(|a, b| cost(&a.point).total_cmp(&cost(&b.point)))?.pivots.clone())
+        Some(
+            members()
+                .min_by(|a, b| cost(&a.point).total_cmp(&cost(&b.point)))?
+                .pivots
+                .clone(),
+        )
     };
     Some(Family {
         algorithm,

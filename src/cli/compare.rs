@@ -20,8 +20,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
-        let folders = self.dirs.iter().map(|dir| Contents::read(dir)).collect::<Result<Vec<_>>>()?;
-        let machines: Vec<_> = folders.iter().map(|contents| Findings::of(contents, None)).collect();
+        let folders = self
+            .dirs
+            .iter()
+            .map(|dir| Contents::read(dir))
+            .collect::<Result<Vec<_>>>()?;
+        let machines: Vec<_> = folders
+            .iter()
+            .map(|contents| Findings::of(contents, None))
+            .collect();
         output.show_and_write(&report::comparison(&Comparison::of(&machines)), &self.out)
     }
 }

@@ -27,21 +27,40 @@ impl Args {
             ("core", machine.core.map(|core| core.to_string())),
             ("core type", machine.core_type.clone()),
             ("Linux", machine.kernel.clone()),
-            ("memory", memory.map(|bytes| format!("{} MB available", bytes / 1_000_000))),
+            (
+                "memory",
+                memory.map(|bytes| format!("{} MB available", bytes / 1_000_000)),
+            ),
         ];
-        let mut lines: Vec<_> =
-            facts.into_iter().filter_map(|(name, fact)| Some(format!("{name:<10}{}", fact?))).collect();
+        let mut lines: Vec<_> = facts
+            .into_iter()
+            .filter_map(|(name, fact)| Some(format!("{name:<10}{}", fact?)))
+            .collect();
         lines.push(match meter.counters() {
-            CounterStatus::Counting { events, speculative } => {
-                let caveat =
-                    if *speculative { format!("\n  {}", Warning::SpeculativeEvent) } else { String::new() };
-                format!("\nhardware counters pass the self-test: {}{caveat}", events.join(", "))
+            CounterStatus::Counting {
+                events,
+                speculative,
+            } => {
+                let caveat = if *speculative {
+                    format!("\n  {}", Warning::SpeculativeEvent)
+                } else {
+                    String::new()
+                };
+                format!(
+                    "\nhardware counters pass the self-test: {}{caveat}",
+                    events.join(", ")
+                )
             }
             CounterStatus::Unavailable(diagnosis) => format!("\n{diagnosis}"),
             CounterStatus::Off => unreachable!("the counters were asked for"),
         });
         lines.push(
-            if noise.is_empty() { "\nno sources of noise found" } else { "\nsources of noise:" }.into(),
+            if noise.is_empty() {
+                "\nno sources of noise found"
+            } else {
+                "\nsources of noise:"
+            }
+            .into(),
         );
         lines.extend(noise.iter().map(|source| format!("  - {source}")));
         let json = json!({ "machine": machine, "counters": meter.counters(), "available_memory": memory, "noise": noise });

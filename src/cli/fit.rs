@@ -36,7 +36,11 @@ impl Args {
         let read = || {
             let file = read_decoded(&self.file)?;
             let fits = fit_counts(&file.text, self.min_n.unwrap_or(0.0))?;
-            let hint = if self.min_n.is_some() { "; lower --min-n" } else { "" };
+            let hint = if self.min_n.is_some() {
+                "; lower --min-n"
+            } else {
+                ""
+            };
             ensure!(
                 fits.iter().any(|(_, fit)| fit.is_some()),
                 "too few sizes to fit; a series takes three, or two with repetitions{hint}"
@@ -45,7 +49,9 @@ impl Args {
         };
         let (fits, guessed) = read().with_context(|| self.file.display().to_string())?;
         let mut document = report::other_counts(&fits);
-        document.warnings.extend(guessed.then_some(Warning::GuessedEncoding));
+        document
+            .warnings
+            .extend(guessed.then_some(Warning::GuessedEncoding));
         output.show(&document)?;
         if let Some(plot) = &self.plot {
             write_atomically(

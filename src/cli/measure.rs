@@ -54,23 +54,40 @@ pub struct Args {
 
 impl Args {
     pub fn run(mut self, output: Output) -> Result<()> {
-        let resumed = self.out.as_deref().filter(|_| self.resume).map(LockedFolder::reopen).transpose()?;
+        let resumed = self
+            .out
+            .as_deref()
+            .filter(|_| self.resume)
+            .map(LockedFolder::reopen)
+            .transpose()?;
         let plan = match &resumed {
             Some((_, stored)) => self.adopt(stored).map(|()| stored.plan.clone())?,
             None => self.request().plan().map_err(usage)?,
         };
         // Before the meter, so that the threads are not pinned.
         let pool = rayon::ThreadPoolBuilder::new().build()?;
-        let workers =
-            replay_workers(plan.largest_n(), plan.kernels.contains(&Kernel::StdStable), available_memory())?;
-        let mut meter: Option<Meter> = (!plan.replay_only).then(|| self.machine.meter()).transpose()?;
+        let workers = replay_workers(
+            plan.largest_n(),
+            plan.kernels.contains(&Kernel::StdStable),
+            available_memory(),
+        )?;
+        let mut meter: Option<Meter> = (!plan.replay_only)
+            .then(|| self.machine.meter())
+            .transpose()?;
         let setup = Setup::here(meter.as_ref(), self.machine.label.clone());
 
         let folder = match resumed {
-            Some((folder, stored)) => check_same_setup(&folder, &stored.setup, &setup).map(|()| folder)?,
+            Some((folder, stored)) => {
+                check_same_setup(&folder, &stored.setup, &setup).map(|()| folder)?
+            }
             None => {
-                let folder = LockedFolder::create(&self.out.unwrap_or_else(|| default_folder(&setup)))?;
-                folder.start_run(&RunFile { setup, plan: plan.clone(), xi: self.xi })?;
+                let folder =
+                    LockedFolder::create(&self.out.unwrap_or_else(|| default_folder(&setup)))?;
+                folder.start_run(&RunFile {
+                    setup,
+                    plan: plan.clone(),
+                    xi: self.xi,
+                })?;
                 folder
             }
         };
@@ -79,9 +96,14 @@ impl Args {
             "interrupted; the rows so far are in {}\n  `missfit report DIR` fits them, and `missfit measure --resume --out DIR` goes on",
             folder.path().display()
         ))?;
-        experiment::run(&plan, &done, (&pool, workers), meter.as_mut(), &bar, |sample| {
-            writer.append(&sample)
-        })?;
+        experiment::run(
+            &plan,
+            &done,
+            (&pool, workers),
+            meter.as_mut(),
+            &bar,
+            |sample| writer.append(&sample),
+        )?;
         drop((bar, meter));
         output.show_and_write(&report::of_folder(folder.path(), self.xi)?, folder.path())
     }
@@ -102,19 +124,35 @@ impl Args {
     /// Takes over the stored run's core and counters, and refuses flags that ask for another run.
     fn adopt(&mut self, stored: &RunFile) -> Result<()> {
         let counted = !stored.setup.events().is_empty();
-        let other_counters =
-            self.machine.counters == Some(if counted { Counters::Off } else { Counters::Require });
+        let other_counters = self.machine.counters
+            == Some(if counted {
+                Counters::Off
+            } else {
+                Counters::Require
+            });
         let other_label = self.machine.label.is_some() && self.machine.label != stored.setup.label;
-        let other_core = self.machine.cpu.is_some() && self.machine.cpu != stored.setup.machine.core;
-        let others = [(other_counters, "--counters"), (other_label, "--label"), (other_core, "--cpu")];
-        let other = others.into_iter().find(|(differs, _)| *differs).map(|(_, flag)| flag);
+        let other_core =
+            self.machine.cpu.is_some() && self.machine.cpu != stored.setup.machine.core;
+        let others = [
+            (other_counters, "--counters"),
+            (other_label, "--label"),
+            (other_core, "--cpu"),
+        ];
+        let other = others
+            .into_iter()
+            .find(|(differs, _)| *differs)
+            .map(|(_, flag)| flag);
         if let Some(flag) = self.request().conflict_with(&stored.plan).or(other) {
             return Err(usage(format!(
                 "{flag} asks for another plan than the stored one; leave it out to resume, or use a new folder"
             )));
         }
         self.machine.cpu = stored.setup.machine.core;
-        self.machine.counters = Some(if counted { Counters::Require } else { Counters::Off });
+        self.machine.counters = Some(if counted {
+            Counters::Require
+        } else {
+            Counters::Off
+        });
         Ok(())
     }
 }

@@ -29,8 +29,13 @@ pub struct MachineArgs {
 }
 
 pub fn meter(cpu: Option<usize>, mode: CounterMode) -> Result<Meter> {
-    Meter::new(cpu, mode)
-        .map_err(|error| if matches!(error, Error::NoSuchCore { .. }) { usage(error) } else { error.into() })
+    Meter::new(cpu, mode).map_err(|error| {
+        if matches!(error, Error::NoSuchCore { .. }) {
+            usage(error)
+        } else {
+            error.into()
+        }
+    })
 }
 
 impl MachineArgs {
@@ -64,6 +69,10 @@ fn label(text: &str) -> Result<String, &'static str> {
 }
 
 pub fn xi(text: &str) -> Result<f64, String> {
-    let xi = text.parse::<f64>().ok().filter(|xi| (0.0..=MAX_XI).contains(xi));
-    xi.map(f64::abs).ok_or(format!("ξ must be a number from 0 to {MAX_XI}, such as 30"))
+    let xi = text
+        .parse::<f64>()
+        .ok()
+        .filter(|xi| (0.0..=MAX_XI).contains(xi));
+    xi.map(f64::abs)
+        .ok_or(format!("ξ must be a number from 0 to {MAX_XI}, such as 30"))
 }

@@ -20,15 +20,27 @@ pub fn note(text: impl AsRef<str>) {
 
 impl Output {
     pub fn print(self, text: &str, json: &Value) -> Result<()> {
-        let result =
-            if self.json { writeln!(io::stdout(), "{json:#}") } else { writeln!(io::stdout(), "{text}") };
+        let result = if self.json {
+            writeln!(io::stdout(), "{json:#}")
+        } else {
+            writeln!(io::stdout(), "{text}")
+        };
         result
-            .or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+            .or_else(|error| {
+                if error.kind() == io::ErrorKind::BrokenPipe {
+                    Ok(())
+                } else {
+                    Err(error)
+                }
+            })
             .context("cannot print")
     }
 
     pub fn show(self, document: &Document) -> Result<()> {
-        document.warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
+        document
+            .warnings
+            .iter()
+            .for_each(|warning| note(format!("warning: {warning}")));
         self.print(&document.text(), &document.json)
     }
 
@@ -36,7 +48,11 @@ impl Output {
     pub fn show_and_write(self, document: &Document, folder: &Path) -> Result<()> {
         let shown = self.show(document);
         let files = document.write(folder)?;
-        note(format!("\nwrote {} in {}", files.join(", "), folder.display()));
+        note(format!(
+            "\nwrote {} in {}",
+            files.join(", "),
+            folder.display()
+        ));
         shown
     }
 }

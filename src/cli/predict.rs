@@ -17,10 +17,9 @@ pub struct Args {
 
 pub fn pivots(name: &str) -> Result<Pivots, String> {
     let kernel = name.parse::<Kernel>().map_err(|error| error.to_string())?;
-    kernel
-        .pivots()
-        .cloned()
-        .ok_or(format!("{kernel} is a baseline and has no theory; `missfit measure` can time it"))
+    kernel.pivots().cloned().ok_or(format!(
+        "{kernel} is a baseline and has no theory; `missfit measure` can time it"
+    ))
 }
 
 impl Args {

@@ -47,7 +47,8 @@ impl Progress for Bar {
             // A log gets a line for each size in place of a bar.
             note(format!(
                 "{message} ({}% done)",
-                100 * u128::from(self.0.position()) / u128::from(self.0.length().unwrap_or(1).max(1))
+                100 * u128::from(self.0.position())
+                    / u128::from(self.0.length().unwrap_or(1).max(1))
             ));
         }
         self.0.set_message(message);

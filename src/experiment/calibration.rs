@@ -57,7 +57,11 @@ pub fn sweep_kernels() -> Vec<Kernel> {
     let dual = (0..=4).map(|t| Kernel::sampled(&[t, SWEEP_K - 2 - 2 * t, t]));
     classic
         .chain(dual)
-        .chain([Kernel::median_of_3(), Kernel::tertiles_of_5(), Kernel::sampled(&[0, 4])])
+        .chain([
+            Kernel::median_of_3(),
+            Kernel::tertiles_of_5(),
+            Kernel::sampled(&[0, 4]),
+        ])
         .collect()
 }
 
@@ -112,7 +116,9 @@ fn chain_of_additions() -> usize {
         for _ in 0..8 {
             sum = sum.wrapping_add(step);
             // SAFETY: the assembly is a comment. It keeps the additions from being merged.
-            unsafe { std::arch::asm!("/* {0} */", inout(reg) sum, options(nomem, nostack, preserves_flags)) };
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(reg) sum, options(nomem, nostack, preserves_flags))
+            };
         }
     }
     sum
@@ -130,9 +136,14 @@ fn sweep_round(meter: &mut Meter, sorters: &[Sorter], round: u32) -> Result<Vec<
         let sorter = &sorters[turn as usize];
         for (n, inputs) in SWEEP_SIZES.into_iter().zip(&inputs) {
             let mut arrays = inputs.clone();
-            let ((), reading) =
-                meter.measure(|| arrays.iter_mut().for_each(|array| sorter.sort_permutation(array)));
-            arrays.iter().try_for_each(|array| check_sorted(sorter, array))?;
+            let ((), reading) = meter.measure(|| {
+                arrays
+                    .iter_mut()
+                    .for_each(|array| sorter.sort_permutation(array))
+            });
+            arrays
+                .iter()
+                .try_for_each(|array| check_sorted(sorter, array))?;
             samples.push(SweepSample {
                 round,
                 kernel: sorter.kernel().clone(),

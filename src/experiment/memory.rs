@@ -27,15 +27,24 @@ pub fn replay_workers(
         available / 1_000_000,
     );
     // With a margin, since other programs want memory too.
-    let budget =
-        (COPIES_OF_LARGEST * copy(largest_n) + SPARE_BYTES).min((available - OVERHEAD_BYTES) / 10 * 9);
+    let budget = (COPIES_OF_LARGEST * copy(largest_n) + SPARE_BYTES)
+        .min((available - OVERHEAD_BYTES) / 10 * 9);
     Ok(move |n| (budget / copy(n)).clamp(2, 1024) as usize - 1)
 }
 
 #[test]
 fn workers_stay_within_twelve_bytes_a_key_and_the_memory_at_hand() {
-    let at =
-        |available, n| replay_workers(100_000_000, false, Some(available)).map(|workers| workers(n)).ok();
-    assert_eq!([at(1 << 40, 100_000_000), at(1 << 40, 10_000_000)], [Some(2), Some(30)]);
-    assert_eq!([at(1_000_000_000, 100_000_000), at(800_000_000, 100_000_000)], [Some(1), None]);
+    let at = |available, n| {
+        replay_workers(100_000_000, false, Some(available))
+            .map(|workers| workers(n))
+            .ok()
+    };
+    assert_eq!(
+        [at(1 << 40, 100_000_000), at(1 << 40, 10_000_000)],
+        [Some(2), Some(30)]
+    );
+    assert_eq!(
+        [at(1_000_000_000, 100_000_000), at(800_000_000, 100_000_000)],
+        [Some(1), None]
+    );
 }

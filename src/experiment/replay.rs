@@ -39,21 +39,39 @@ pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor])
         Rule::Quantiles(_) => None,
     };
     let transitions = Transitions::new();
-    let mut tally =
-        Tally { paper: PaperPredictors::new(&transitions), swaps: 0, controls: controls.as_ref() };
-    let beyond_the_paper = predictors.iter().filter(|predictor| !Predictor::PAPER.contains(predictor));
-    let mut others: Vec<_> =
-        beyond_the_paper.map(|&predictor| (predictor, predictor.simulator(), 0)).collect();
+    let mut tally = Tally {
+        paper: PaperPredictors::new(&transitions),
+        swaps: 0,
+        controls: controls.as_ref(),
+    };
+    let beyond_the_paper = predictors
+        .iter()
+        .filter(|predictor| !Predictor::PAPER.contains(predictor));
+    let mut others: Vec<_> = beyond_the_paper
+        .map(|&predictor| (predictor, predictor.simulator(), 0))
+        .collect();
     if others.is_empty() {
         sorter.sort_observed(keys, &mut tally);
     } else {
-        sorter.sort_observed(keys, &mut WithOthers { tally: &mut tally, others: &mut others });
+        sorter.sort_observed(
+            keys,
+            &mut WithOthers {
+                tally: &mut tally,
+                others: &mut others,
+            },
+        );
     }
     let (comparisons, misses) = tally.paper.finish(pivots.algorithm());
     let paper = Predictor::PAPER.into_iter().zip(misses);
-    let all = paper.chain(others.into_iter().map(|(predictor, _, misses)| (predictor, misses)));
+    let all = paper.chain(
+        others
+            .into_iter()
+            .map(|(predictor, _, misses)| (predictor, misses)),
+    );
     Some(Replay {
-        misses: all.filter(|(predictor, _)| predictors.contains(predictor)).collect(),
+        misses: all
+            .filter(|(predictor, _)| predictors.contains(predictor))
+            .collect(),
         comparisons,
         swaps: tally.swaps,
         controls: tally.controls.map(|sum| sum.borrow().rounded()),
@@ -131,18 +149,31 @@ mod tests {
     impl Observer for Apart {
         fn branch(&mut self, site: Site, taken: bool) {
             self.branches += 1;
-            self.simulators
-                .iter_mut()
-                .for_each(|(simulator, misses)| *misses += u64::from(simulator.misses(site, taken)));
+            self.simulators.iter_mut().for_each(|(simulator, misses)| {
+                *misses += u64::from(simulator.misses(site, taken))
+            });
         }
     }
 
     #[test]
     fn the_product_automaton_counts_what_the_three_count_apart() {
-        let names = ["cqs:0,0", "cqs:4,0", "cqs@0.2", "yqs:1,1,1", "yqs:0,3,0", "yqs@0.2,0.3,0.5"];
+        let names = [
+            "cqs:0,0",
+            "cqs:4,0",
+            "cqs@0.2",
+            "yqs:1,1,1",
+            "yqs:0,3,0",
+            "yqs@0.2,0.3,0.5",
+        ];
         // Many of the short sorts end in the middle of a run.
-        for (name, n) in names.into_iter().flat_map(|name| (6..60).chain([20_000]).map(move |n| (name, n))) {
-            let (sorter, input) = (Sorter::new(kernel(name), 5).unwrap(), Permutation::random(1, n, 0));
+        for (name, n) in names
+            .into_iter()
+            .flat_map(|name| (6..60).chain([20_000]).map(move |n| (name, n)))
+        {
+            let (sorter, input) = (
+                Sorter::new(kernel(name), 5).unwrap(),
+                Permutation::random(1, n, 0),
+            );
             let mut apart = Apart {
                 simulators: Predictor::PAPER.map(|predictor| (predictor.simulator(), 0)),
                 branches: 0,

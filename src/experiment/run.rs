@@ -47,13 +47,20 @@ pub fn run(
     let batches = batches(plan, &done.iter().map(Sample::key).collect());
     // A job counts half when it is replayed and half when it is stored.
     let half = |n: u32, (kernel, _): Job| expected_work(&sorters[kernel], n);
-    progress
-        .begin(batches.iter().flat_map(|batch| batch.jobs.iter().map(|&job| 2 * half(batch.n, job))).sum());
+    progress.begin(
+        batches
+            .iter()
+            .flat_map(|batch| batch.jobs.iter().map(|&job| 2 * half(batch.n, job)))
+            .sum(),
+    );
 
     for Batch { n, reps, jobs } in batches {
         progress.reach_size(n);
         let inputs: Vec<_> = pool.install(|| {
-            reps.clone().into_par_iter().map(|rep| Permutation::random(plan.seed, n, rep)).collect()
+            reps.clone()
+                .into_par_iter()
+                .map(|rep| Permutation::random(plan.seed, n, rep))
+                .collect()
         });
         let input = |rep: u32| &inputs[(rep - reps.start) as usize];
 
@@ -68,8 +75,9 @@ pub fn run(
             warm_up(&sorters, plan.seed ^ u64::from(n), reps.start);
         }
         for (job @ (kernel, rep), replay) in jobs.into_iter().zip(replays) {
-            let measured =
-                meter.as_deref_mut().map(|meter| measure(meter, &sorters[kernel], input(rep), &mut keys));
+            let measured = meter
+                .as_deref_mut()
+                .map(|meter| measure(meter, &sorters[kernel], input(rep), &mut keys));
             store(Sample {
                 kernel,
                 n,
@@ -92,13 +100,20 @@ fn batches(plan: &Plan, done: &HashSet<(usize, u32, u32)>) -> Vec<Batch> {
         let length = (BATCH_KEYS / size.n).clamp(1, 256);
         for first in (0..size.reps).step_by(length as usize) {
             let reps = first..size.reps.min(first + length);
-            let turns = reps
-                .clone()
-                .flat_map(|round| (0..kernels).map(move |turn| (round, (round as usize + turn) % kernels)));
-            let jobs =
-                turns.map(|(round, kernel)| (kernel, first + (round + kernel as u32) % (reps.end - first)));
-            let jobs = jobs.filter(|&(kernel, rep)| !done.contains(&(kernel, size.n, rep))).collect();
-            batches.push(Batch { n: size.n, reps, jobs });
+            let turns = reps.clone().flat_map(|round| {
+                (0..kernels).map(move |turn| (round, (round as usize + turn) % kernels))
+            });
+            let jobs = turns.map(|(round, kernel)| {
+                (kernel, first + (round + kernel as u32) % (reps.end - first))
+            });
+            let jobs = jobs
+                .filter(|&(kernel, rep)| !done.contains(&(kernel, size.n, rep)))
+                .collect();
+            batches.push(Batch {
+                n: size.n,
+                reps,
+                jobs,
+            });
         }
     }
     batches.retain(|batch| !batch.jobs.is_empty());
@@ -107,7 +122,10 @@ fn batches(plan: &Plan, done: &HashSet<(usize, u32, u32)>) -> Vec<Batch> {
 
 fn expected_work(sorter: &Sorter, n: u32) -> u64 {
     // About two thirds of a typical kernel's time goes to misses, whose number varies little.
-    let per_level = sorter.kernel().pivots().map_or(2.0, |pivots| 4.0 + Theory::of(pivots).comparisons());
+    let per_level = sorter
+        .kernel()
+        .pivots()
+        .map_or(2.0, |pivots| 4.0 + Theory::of(pivots).comparisons());
     (per_level * f64::from(n) * f64::from(n).ln()) as u64
 }
 
@@ -123,8 +141,15 @@ fn in_parallel<T: Send>(
     let next = || queue.lock().ok()?.next();
     let by_thread = pool.broadcast(|thread| {
         let mut keys = Permutation::default();
-        let mine = std::iter::from_fn(|| if thread.index() < workers { next() } else { None });
-        mine.map(|(index, &job)| (index, work(job, &mut keys))).collect::<Vec<_>>()
+        let mine = std::iter::from_fn(|| {
+            if thread.index() < workers {
+                next()
+            } else {
+                None
+            }
+        });
+        mine.map(|(index, &job)| (index, work(job, &mut keys)))
+            .collect::<Vec<_>>()
     });
     let mut results: Vec<_> = by_thread.into_iter().flatten().collect();
     results.sort_by_key(|(index, _)| *index);
@@ -149,7 +174,11 @@ fn replay_checked(
 /// Brings each kernel's code into the caches, on keys that no sample uses.
 fn warm_up(sorters: &[Sorter], seed: u64, batch: u32) {
     for (index, sorter) in sorters.iter().enumerate() {
-        sorter.sort_permutation(&mut Permutation::random(!seed ^ (index as u64) << 32, WARM_UP_KEYS, batch));
+        sorter.sort_permutation(&mut Permutation::random(
+            !seed ^ (index as u64) << 32,
+            WARM_UP_KEYS,
+            batch,
+        ));
     }
 }
 
@@ -177,18 +206,39 @@ pub(super) fn check_sorted(sorter: &Sorter, keys: &Permutation) -> Result<()> {
 
 #[test]
 fn batches_hold_every_sort_once_with_kernels_interleaved() {
-    let request = super::PlanRequest { sizes: "1e4,3e5,2e6".parse().ok(), ..Default::default() };
+    let request = super::PlanRequest {
+        sizes: "1e4,3e5,2e6".parse().ok(),
+        ..Default::default()
+    };
     let plan = request.plan().unwrap();
     let order = |done: &HashSet<_>| -> Vec<_> {
         let batches = batches(&plan, done);
         batches
             .iter()
-            .flat_map(|batch| batch.jobs.iter().map(|&(kernel, rep)| (kernel, batch.n, rep)))
+            .flat_map(|batch| {
+                batch
+                    .jobs
+                    .iter()
+                    .map(|&(kernel, rep)| (kernel, batch.n, rep))
+            })
             .collect()
     };
     let all = order(&HashSet::new());
-    assert_eq!([all.len(), all.iter().collect::<HashSet<_>>().len()], [plan.sorts() as usize; 2]);
-    assert!(all.chunks(6).all(|round| round.iter().map(|sort| sort.0).collect::<HashSet<_>>().len() == 6));
-    assert!(all[..600].windows(2).all(|pair| pair[0].2 != pair[1].2), "the same input twice in a row");
+    assert_eq!(
+        [all.len(), all.iter().collect::<HashSet<_>>().len()],
+        [plan.sorts() as usize; 2]
+    );
+    assert!(all.chunks(6).all(|round| {
+        round
+            .iter()
+            .map(|sort| sort.0)
+            .collect::<HashSet<_>>()
+            .len()
+            == 6
+    }));
+    assert!(
+        all[..600].windows(2).all(|pair| pair[0].2 != pair[1].2),
+        "the same input twice in a row"
+    );
     assert_eq!(order(&all[..1000].iter().copied().collect()), all[1000..]);
 }

@@ -17,9 +17,9 @@ pub fn parse_count(text: &str) -> Result<f64, String> {
             .filter(|_| digits.starts_with(|c: char| c.is_ascii_digit()))
     };
     let value = match text.split_once('^') {
-        Some((base, exponent)) => {
-            number(base).zip(exponent.parse::<u16>().ok()).map(|(base, exponent)| base.powi(exponent.into()))
-        }
+        Some((base, exponent)) => number(base)
+            .zip(exponent.parse::<u16>().ok())
+            .map(|(base, exponent)| base.powi(exponent.into())),
         // 10.000 is more likely meant as ten thousand than as ten.
         None if text.contains('.') && !text.contains(['e', 'E']) => None,
         None => number(text),
@@ -32,12 +32,13 @@ pub fn parse_count(text: &str) -> Result<f64, String> {
 
 fn parse_size(text: &str) -> Result<u32, String> {
     match parse_count(text)? {
-        n if n > f64::from(u32::MAX) => {
-            Err(format!("{text} is beyond the largest size, {}, as keys are u32", u32::MAX))
-        }
-        n if n < 2.0 => {
-            Err(format!("{text} is below the smallest size, 2; a comma separates sizes, so write 1_000_000"))
-        }
+        n if n > f64::from(u32::MAX) => Err(format!(
+            "{text} is beyond the largest size, {}, as keys are u32",
+            u32::MAX
+        )),
+        n if n < 2.0 => Err(format!(
+            "{text} is below the smallest size, 2; a comma separates sizes, so write 1_000_000"
+        )),
         n => Ok(n as u32),
     }
 }
@@ -52,13 +53,21 @@ impl FromStr for Sizes {
                     "cannot read {item:?} as a size; a comma separates sizes, so write 1_000_000"
                 ));
             }
-            let (first, last) = item.split_once("..=").or(item.split_once("..")).unwrap_or((item, item));
+            let (first, last) = item
+                .split_once("..=")
+                .or(item.split_once(".."))
+                .unwrap_or((item, item));
             match (parse_size(first)?, parse_size(last)?) {
-                (low, high) if low > high => Err(format!("the range is reversed; write {last}..{first}")),
+                (low, high) if low > high => {
+                    Err(format!("the range is reversed; write {last}..{first}"))
+                }
                 range => Ok(range),
             }
         };
-        text.split(',').map(item).collect::<Result<_, _>>().map(Self)
+        text.split(',')
+            .map(item)
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 }
 
@@ -82,8 +91,8 @@ impl Sizes {
             for step in (0..steps as u32).map(f64::from) {
                 sizes.push(at(step));
                 // Multiples of irrational numbers never fall into a rhythm.
-                let uneven =
-                    [0.618_034, 0.414_214].map(|irrational| 0.1 + 0.4 * ((step + 1.0) * irrational).fract());
+                let uneven = [0.618_034, 0.414_214]
+                    .map(|irrational| 0.1 + 0.4 * ((step + 1.0) * irrational).fract());
                 sizes.extend(
                     [uneven[0], 0.4 + uneven[1]]
                         .into_iter()
@@ -115,7 +124,11 @@ mod tests {
             ("64..64,7..7", &[7, 64]),
             ("4294967295", &[u32::MAX]),
         ] {
-            assert_eq!(text.parse::<Sizes>().unwrap().expand(false), expected, "{text}");
+            assert_eq!(
+                text.parse::<Sizes>().unwrap().expand(false),
+                expected,
+                "{text}"
+            );
         }
         assert_eq!("1e4..1e6".parse::<Sizes>().unwrap().expand(true).len(), 13);
     }

@@ -24,8 +24,9 @@ pub(super) fn g(f: impl Fn(f64) -> f64, x: f64, y: f64) -> f64 {
     let half_panel = (end - start) / (2 * PANELS) as f64;
 
     // The density relative to its value at the mean can neither overflow nor vanish throughout.
-    let density =
-        |p: f64| ((x - 1.0) * (p / mean).ln() + (y - 1.0) * ((mean - p) / (1.0 - mean)).ln_1p()).exp();
+    let density = |p: f64| {
+        ((x - 1.0) * (p / mean).ln() + (y - 1.0) * ((mean - p) / (1.0 - mean)).ln_1p()).exp()
+    };
     let (mut integral, mut mass) = (0.0, 0.0);
     for panel in 0..PANELS {
         for &(node, weight) in RULE.as_node_weight_pairs() {
@@ -49,11 +50,17 @@ impl Table {
     /// by g_{x,y} = (x·g_{x+1,y} + y·g_{x,y+1})/(x + y), which loses no digits.
     pub fn new(f: impl Fn(f64) -> f64, largest_sum: usize) -> Self {
         let mut rows = vec![vec![0.0]; largest_sum + 1];
-        rows[largest_sum].extend((1..largest_sum).map(|x| g(&f, x as f64, (largest_sum - x) as f64)));
+        rows[largest_sum]
+            .extend((1..largest_sum).map(|x| g(&f, x as f64, (largest_sum - x) as f64)));
         for sum in (2..largest_sum).rev() {
-            let (row, next) =
-                rows[sum..].split_first_mut().map(|(row, rest)| (row, &rest[0])).expect("sum is a row");
-            row.extend((1..sum).map(|x| (x as f64 * next[x + 1] + (sum - x) as f64 * next[x]) / sum as f64));
+            let (row, next) = rows[sum..]
+                .split_first_mut()
+                .map(|(row, rest)| (row, &rest[0]))
+                .expect("sum is a row");
+            row.extend(
+                (1..sum)
+                    .map(|x| (x as f64 * next[x + 1] + (sum - x) as f64 * next[x]) / sum as f64),
+            );
         }
         Self { rows }
     }

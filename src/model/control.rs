@@ -20,8 +20,16 @@ type Powers = SVector<f64, POWERS>;
 pub type Controls = SVector<f64, { 3 + POWERS }>;
 
 /// The controls' column names.
-pub const NAMES: [&str; 3 + POWERS] =
-    ["z_entropy", "z_comparisons", "z_swaps", "z_rate1", "z_rate2", "z_rate3", "z_rate4", "z_rate5"];
+pub const NAMES: [&str; 3 + POWERS] = [
+    "z_entropy",
+    "z_comparisons",
+    "z_swaps",
+    "z_rate1",
+    "z_rate2",
+    "z_rate3",
+    "z_rate4",
+    "z_rate5",
+];
 
 /// Adds up the controls of one sort.
 pub struct ControlSum {
@@ -31,7 +39,10 @@ pub struct ControlSum {
 
 impl ControlSum {
     pub fn new(t: &[usize]) -> Self {
-        Self { expected: tolls(t), sum: Controls::zeros() }
+        Self {
+            expected: tolls(t),
+            sum: Controls::zeros(),
+        }
     }
 
     /// Takes in a step that made parts of these sizes.
@@ -51,7 +62,10 @@ impl ControlSum {
 
 fn tolls(t: &[usize]) -> Controls {
     let split = Split::sampled(t);
-    assemble([split.entropy(), split.comparisons(), split.swaps()], split.misses_from_g(g_of_powers))
+    assemble(
+        [split.entropy(), split.comparisons(), split.swaps()],
+        split.misses_from_g(g_of_powers),
+    )
 }
 
 fn assemble(first: [f64; 3], powers: Powers) -> Controls {
@@ -74,7 +88,10 @@ pub fn weights_for_misses(f: impl Fn(f64) -> f64, c: f64) -> Controls {
     let nodes = Powers::from_fn(|i, _| (PI * (i + 1) as f64 / (2 * POWERS) as f64).sin().powi(2));
     let powers = SMatrix::<f64, POWERS, POWERS>::from_fn(|i, j| nodes[i].powi(j as i32 + 1));
     let rates = nodes.map(|v| f((1.0 - (1.0 - v).max(0.0).sqrt()) / 2.0));
-    assemble([-c, 0.0, 0.0], powers.lu().solve(&rates).expect("the nodes are distinct"))
+    assemble(
+        [-c, 0.0, 0.0],
+        powers.lu().solve(&rates).expect("the nodes are distinct"),
+    )
 }
 
 /// The same for comparisons.
@@ -109,11 +126,16 @@ mod tests {
 
     #[test]
     fn the_powers_span_the_papers_miss_rates() {
-        for f in [miss_rate::one_bit, miss_rate::two_bit_saturating, miss_rate::two_bit_flip] {
+        for f in [
+            miss_rate::one_bit,
+            miss_rate::two_bit_saturating,
+            miss_rate::two_bit_flip,
+        ] {
             let weights = weights_for_misses(f, 0.0);
             for p in (0..=100).map(|i| f64::from(i) / 100.0) {
-                let spanned: f64 =
-                    (0..POWERS).map(|j| weights[3 + j] * (4.0 * p * (1.0 - p)).powi(j as i32 + 1)).sum();
+                let spanned: f64 = (0..POWERS)
+                    .map(|j| weights[3 + j] * (4.0 * p * (1.0 - p)).powi(j as i32 + 1))
+                    .sum();
                 assert!((spanned - f(p)).abs() < 1e-4, "p = {p}");
             }
         }

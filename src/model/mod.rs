@@ -53,7 +53,10 @@ impl Theory {
     }
 
     fn of_split(split: Split) -> Self {
-        Self { split, entropy: split.entropy() }
+        Self {
+            split,
+            entropy: split.entropy(),
+        }
     }
 
     /// H(t), or H*(τ).
@@ -94,6 +97,10 @@ impl Theory {
     /// The Quicksort recurrence: steps that cost a·n make a sort that costs (a/H)·n ln n.
     fn per_sort(&self, toll: f64) -> f64 {
         // Towards a corner of τ, a toll that vanishes does so like ε, and H only like ε ln(1/ε).
-        if toll == 0.0 { 0.0 } else { toll / self.entropy }
+        if toll == 0.0 {
+            0.0
+        } else {
+            toll / self.entropy
+        }
     }
 }

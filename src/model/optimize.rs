@@ -27,7 +27,12 @@ pub struct Optimum {
 }
 
 /// t*(ξ, k), by trying every t. `None` unless k lies from the number of pivots to 2001.
-pub fn best_sample(algorithm: Algorithm, k: usize, xi: f64, f: impl Fn(f64) -> f64) -> Option<Optimum> {
+pub fn best_sample(
+    algorithm: Algorithm,
+    k: usize,
+    xi: f64,
+    f: impl Fn(f64) -> f64,
+) -> Option<Optimum> {
     SampleCosts::new(algorithm, k, f).map(|costs| costs.best(xi))
 }
 
@@ -44,30 +49,46 @@ impl SampleCosts {
         let table = beta::Table::new(f, k + 2);
         let all: Vec<_> = match algorithm {
             Algorithm::Classic => (0..=spare / 2).map(|t1| [t1, spare - t1, 0]).collect(),
-            Algorithm::Yaroslavskiy => {
-                (0..=spare).flat_map(|t1| (0..=spare - t1).map(move |t2| [t1, t2, spare - t1 - t2])).collect()
-            }
+            Algorithm::Yaroslavskiy => (0..=spare)
+                .flat_map(|t1| (0..=spare - t1).map(move |t2| [t1, t2, spare - t1 - t2]))
+                .collect(),
         };
         let costs = |t: [usize; 3]| {
             let split = Split::sampled(&t[..parts]);
             let entropy = split.entropy();
-            (t, split.bytecodes() / entropy, split.misses_from_g(|x, y| table.g(x, y)) / entropy)
+            (
+                t,
+                split.bytecodes() / entropy,
+                split.misses_from_g(|x, y| table.g(x, y)) / entropy,
+            )
         };
-        Some(Self { parts, choices: all.into_iter().map(costs).collect() })
+        Some(Self {
+            parts,
+            choices: all.into_iter().map(costs).collect(),
+        })
     }
 
     pub fn best(&self, xi: f64) -> Optimum {
         let cheapest = |allowed: fn(&[usize]) -> bool| {
-            let costs =
-                self.choices.iter().map(|(t, bytecodes, misses)| (&t[..self.parts], bytecodes + xi * misses));
-            let (t, cost) =
-                costs.filter(|(t, _)| allowed(t)).min_by(|a, b| a.1.total_cmp(&b.1)).expect("some t is even");
+            let costs = self
+                .choices
+                .iter()
+                .map(|(t, bytecodes, misses)| (&t[..self.parts], bytecodes + xi * misses));
+            let (t, cost) = costs
+                .filter(|(t, _)| allowed(t))
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .expect("some t is even");
             (Pivots::sampled(t), cost)
         };
         let (pivots, cost) = cheapest(|_| true);
         let (symmetric, symmetric_cost) =
             cheapest(|t| t.iter().all(|a| t.iter().all(|b| a.abs_diff(*b) <= 1)));
-        Optimum { pivots, cost, symmetric, symmetric_cost }
+        Optimum {
+            pivots,
+            cost,
+            symmetric,
+            symmetric_cost,
+        }
     }
 }
 
@@ -77,12 +98,24 @@ pub fn best_quantiles(algorithm: Algorithm, xi: f64, f: impl Fn(f64) -> f64) -> 
         return None;
     }
     let surface = Surface { xi, f: &f };
-    let minima = surface.grid_minima(algorithm).into_iter().filter_map(|start| surface.descend(start));
+    let minima = surface
+        .grid_minima(algorithm)
+        .into_iter()
+        .filter_map(|start| surface.descend(start));
     let lowest = minima.min_by(|a, b| surface.at(a).total_cmp(&surface.at(b)))?;
     let pivots = rounded(shares(&lowest));
-    let symmetric = Pivots(Rule::Quantiles(vec![1.0 / algorithm.parts() as f64; algorithm.parts()]));
-    let [cost, symmetric_cost] = [&pivots, &symmetric].map(|pivots| Theory::of(pivots).cost(xi, &f));
-    Some(Optimum { pivots, cost, symmetric, symmetric_cost })
+    let symmetric = Pivots(Rule::Quantiles(vec![
+        1.0 / algorithm.parts() as f64;
+        algorithm.parts()
+    ]));
+    let [cost, symmetric_cost] =
+        [&pivots, &symmetric].map(|pivots| Theory::of(pivots).cost(xi, &f));
+    Some(Optimum {
+        pivots,
+        cost,
+        symmetric,
+        symmetric_cost,
+    })
 }
 
 /// q_ξ over the coordinates ln(τᵢ/τ_last), which have no border and resolve the corners.
@@ -111,7 +144,9 @@ impl Surface<'_> {
         let axis = || (-GRID_REACH..=GRID_REACH).map(|i| f64::from(i) * GRID_STEP);
         let grid: Vec<Vec<f64>> = match algorithm {
             Algorithm::Classic => axis().map(|x| vec![x]).collect(),
-            Algorithm::Yaroslavskiy => axis().flat_map(|x| axis().map(move |y| vec![x, y])).collect(),
+            Algorithm::Yaroslavskiy => axis()
+                .flat_map(|x| axis().map(move |y| vec![x, y]))
+                .collect(),
         };
         let is_lowest = |point: &Vec<f64>| {
             let here = self.at(point);
@@ -124,9 +159,14 @@ impl Surface<'_> {
     }
 
     fn descend(self, start: Vec<f64>) -> Option<Vec<f64>> {
-        let simplex = neighbours(&start, GRID_STEP / 3.0).chain([start.clone()]).collect();
+        let simplex = neighbours(&start, GRID_STEP / 3.0)
+            .chain([start.clone()])
+            .collect();
         let solver = NelderMead::new(simplex).with_sd_tolerance(0.0).ok()?;
-        let result = Executor::new(self, solver).configure(|state| state.max_iters(150)).run().ok()?;
+        let result = Executor::new(self, solver)
+            .configure(|state| state.max_iters(150))
+            .run()
+            .ok()?;
         result.state().get_best_param().cloned()
     }
 }
@@ -153,10 +193,19 @@ fn rounded(mut tau: Vec<f64>) -> Pivots {
     if tau.len() == 2 {
         tau.sort_by(f64::total_cmp);
     }
-    let scale: f64 = if tau.iter().all(|&share| share > 1e-3) { 1e6 } else { 1e10 };
-    let mut units: Vec<f64> = tau[..tau.len() - 1].iter().map(|share| (share * scale).round()).collect();
+    let scale: f64 = if tau.iter().all(|&share| share > 1e-3) {
+        1e6
+    } else {
+        1e10
+    };
+    let mut units: Vec<f64> = tau[..tau.len() - 1]
+        .iter()
+        .map(|share| (share * scale).round())
+        .collect();
     units.push(scale - units.iter().sum::<f64>());
-    Pivots(Rule::Quantiles(units.iter().map(|units| units / scale).collect()))
+    Pivots(Rule::Quantiles(
+        units.iter().map(|units| units / scale).collect(),
+    ))
 }
 
 /// ξ_c, above which CQS does better with a skewed pivot: where q_ξ''(½) = 0.
@@ -173,6 +222,7 @@ pub fn xi_where_best(tau: f64, f: impl Fn(f64) -> f64) -> f64 {
     if tau > 0.4999 {
         return skew_threshold(f);
     }
-    let [below, above] = [1.0 - 1e-4, 1.0 + 1e-4].map(|by| Theory::of_quantiles(&[tau * by, 1.0 - tau * by]));
+    let [below, above] =
+        [1.0 - 1e-4, 1.0 + 1e-4].map(|by| Theory::of_quantiles(&[tau * by, 1.0 - tau * by]));
     (below.bytecodes() - above.bytecodes()) / (above.misses(&f) - below.misses(&f))
 }

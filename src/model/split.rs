@@ -32,12 +32,21 @@ impl Split {
     }
 
     pub fn dirichlet(alpha: &[f64]) -> Self {
-        Self { total: alpha.iter().sum(), finite: true, ..Self::exact(alpha) }
+        Self {
+            total: alpha.iter().sum(),
+            finite: true,
+            ..Self::exact(alpha)
+        }
     }
 
     pub fn exact(tau: &[f64]) -> Self {
         let weights = [0, 1, 2].map(|i| tau.get(i).copied().unwrap_or(0.0));
-        Self { weights, total: 1.0, dual: tau.len() == 3, finite: false }
+        Self {
+            weights,
+            total: 1.0,
+            dual: tau.len() == 3,
+            finite: false,
+        }
     }
 
     /// E[Dᵢ].
@@ -56,17 +65,34 @@ impl Split {
     /// H(t) = Σ αᵢ/κ·(H_κ − H_αᵢ), or H*(τ) = −Σ τᵢ ln τᵢ.
     pub fn entropy(&self) -> f64 {
         // ψ(x + 1) is the harmonic number H_x less a constant, which cancels.
-        let log = |x: f64| if self.finite { digamma(x + 1.0) } else { x.ln() };
+        let log = |x: f64| {
+            if self.finite {
+                digamma(x + 1.0)
+            } else {
+                x.ln()
+            }
+        };
         let whole = log(self.total);
-        (0..3).filter(|&i| self.weights[i] > 0.0).map(|i| self.mean(i) * (whole - log(self.weights[i]))).sum()
+        (0..3)
+            .filter(|&i| self.weights[i] > 0.0)
+            .map(|i| self.mean(i) * (whole - log(self.weights[i])))
+            .sum()
     }
 
     pub fn comparisons(&self) -> f64 {
-        if self.dual { 1.0 + self.mean(1) + 2.0 * self.product(0, 2) + self.product(1, 2) } else { 1.0 }
+        if self.dual {
+            1.0 + self.mean(1) + 2.0 * self.product(0, 2) + self.product(1, 2)
+        } else {
+            1.0
+        }
     }
 
     pub fn swaps(&self) -> f64 {
-        if self.dual { self.mean(0) + self.product(0, 2) + self.product(1, 2) } else { self.product(0, 1) }
+        if self.dual {
+            self.mean(0) + self.product(0, 2) + self.product(1, 2)
+        } else {
+            self.product(0, 1)
+        }
     }
 
     pub fn scanned(&self) -> f64 {
@@ -86,11 +112,18 @@ impl Split {
 
     /// a or a*, whichever applies.
     pub fn misses(&self, f: impl Fn(f64) -> f64) -> f64 {
-        if self.finite { self.misses_from_g(|x, y| beta::g(&f, x, y)) } else { self.misses_in_the_limit(f) }
+        if self.finite {
+            self.misses_from_g(|x, y| beta::g(&f, x, y))
+        } else {
+            self.misses_in_the_limit(f)
+        }
     }
 
     /// a_CQS and a_YQS of the main theorem. `g` may give several values at once.
-    pub fn misses_from_g<T: Add<Output = T> + Mul<f64, Output = T>>(&self, g: impl Fn(f64, f64) -> T) -> T {
+    pub fn misses_from_g<T: Add<Output = T> + Mul<f64, Output = T>>(
+        &self,
+        g: impl Fn(f64, f64) -> T,
+    ) -> T {
         let [a1, a2, a3] = self.weights;
         if !self.dual {
             return g(a1, a2);
@@ -112,8 +145,13 @@ impl Split {
             return f(t1);
         }
         // A site that is never reached has no branch probability.
-        let site =
-            |frequency: f64, taken: f64| if frequency > 0.0 { frequency * f(taken.min(1.0)) } else { 0.0 };
+        let site = |frequency: f64, taken: f64| {
+            if frequency > 0.0 {
+                frequency * f(taken.min(1.0))
+            } else {
+                0.0
+            }
+        };
         site(t1 + t2, t2 + t3)
             + site((t1 + t2) * (t2 + t3), t2 / (t2 + t3))
             + site(t3, t1 + t2)

@@ -12,8 +12,16 @@ impl Automaton {
     pub const ONE_BIT: Self = Self(&[[0, 1], [0, 1]]);
     pub const TWO_BIT_SATURATING: Self = Self(&[[0, 1], [0, 2], [1, 3], [2, 3]]);
     pub const TWO_BIT_FLIP: Self = Self(&[[0, 1], [0, 3], [0, 3], [2, 3]]);
-    pub const THREE_BIT_SATURATING: Self =
-        Self(&[[0, 1], [0, 2], [1, 3], [2, 4], [3, 5], [4, 6], [5, 7], [6, 7]]);
+    pub const THREE_BIT_SATURATING: Self = Self(&[
+        [0, 1],
+        [0, 2],
+        [1, 3],
+        [2, 4],
+        [3, 5],
+        [4, 6],
+        [5, 7],
+        [6, 7],
+    ]);
 
     pub fn predicts_taken(self, state: u8) -> bool {
         usize::from(state) >= self.0.len() / 2
@@ -31,7 +39,10 @@ pub(super) struct Local {
 
 impl Local {
     pub fn new(automaton: Automaton) -> Self {
-        Self { automaton, states: [0; Site::COUNT] }
+        Self {
+            automaton,
+            states: [0; Site::COUNT],
+        }
     }
 }
 

@@ -14,7 +14,10 @@ pub(super) struct Gshare {
 
 impl Gshare {
     pub fn new() -> Self {
-        Self { counters: vec![0; COUNTERS], history: 0 }
+        Self {
+            counters: vec![0; COUNTERS],
+            history: 0,
+        }
     }
 }
 

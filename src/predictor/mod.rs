@@ -83,7 +83,12 @@ impl Predictor {
 
     /// The paper's three, each with its miss-rate function.
     pub(crate) fn paper_rates() -> [(Self, MissRate); 3] {
-        Self::PAPER.map(|predictor| (predictor, predictor.miss_rate().expect("the paper derives it")))
+        Self::PAPER.map(|predictor| {
+            (
+                predictor,
+                predictor.miss_rate().expect("the paper derives it"),
+            )
+        })
     }
 
     pub(crate) fn simulator(self) -> Box<dyn Simulator> {
@@ -116,10 +121,14 @@ impl FromStr for Predictor {
     type Err = NameError;
 
     fn from_str(name: &str) -> Result<Self, NameError> {
-        let found =
-            Self::ALL.into_iter().find(|predictor| predictor.name().eq_ignore_ascii_case(name.trim()));
+        let found = Self::ALL
+            .into_iter()
+            .find(|predictor| predictor.name().eq_ignore_ascii_case(name.trim()));
         found.ok_or_else(|| {
-            NameError(format!("unknown predictor; choose from {}", Self::ALL.map(Self::name).join(", ")))
+            NameError(format!(
+                "unknown predictor; choose from {}",
+                Self::ALL.map(Self::name).join(", ")
+            ))
         })
     }
 }

@@ -16,7 +16,10 @@ pub(super) struct Perceptron {
 
 impl Perceptron {
     pub fn new() -> Self {
-        Self { weights: [[0; HISTORY + 1]; Site::COUNT], inputs: [1; HISTORY + 1] }
+        Self {
+            weights: [[0; HISTORY + 1]; Site::COUNT],
+            inputs: [1; HISTORY + 1],
+        }
     }
 }
 

@@ -14,7 +14,11 @@ use std::cell::Cell;
 use std::mem::take;
 use std::sync::LazyLock;
 
-const AUTOMATA: [Automaton; 3] = [Automaton::ONE_BIT, Automaton::TWO_BIT_SATURATING, Automaton::TWO_BIT_FLIP];
+const AUTOMATA: [Automaton; 3] = [
+    Automaton::ONE_BIT,
+    Automaton::TWO_BIT_SATURATING,
+    Automaton::TWO_BIT_FLIP,
+];
 const COMBINATIONS: usize = 8;
 const STATES: usize = COMBINATIONS * COMBINATIONS;
 /// After this many like outcomes in a row, further ones change no state and are never missed.
@@ -60,10 +64,20 @@ impl Event {
         let after_a_run = (0..RUNS).flat_map(|run| {
             let stops = (0..RUNS).map(move |down| Self::Stops(run, down));
             stops.chain(
-                [Self::Small, Self::Large, Self::EndOfClassic, Self::EndOfDual].map(|event| event(run)),
+                [
+                    Self::Small,
+                    Self::Large,
+                    Self::EndOfClassic,
+                    Self::EndOfDual,
+                ]
+                .map(|event| event(run)),
             )
         });
-        after_a_run.chain([false, true].into_iter().flat_map(|taken| [Self::Y3(taken), Self::Y4(taken)]))
+        after_a_run.chain(
+            [false, true]
+                .into_iter()
+                .flat_map(|taken| [Self::Y3(taken), Self::Y4(taken)]),
+        )
     }
 
     /// At each of the two sites: the run's outcome, its length, and the event's own outcome.
@@ -104,13 +118,26 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         }
     }
     assert_eq!(reachable.len(), COMBINATIONS);
-    let index = |states| reachable.iter().position(|&other| other == states).expect("it is reachable");
+    let index = |states| {
+        reachable
+            .iter()
+            .position(|&other| other == states)
+            .expect("it is reachable")
+    };
 
-    let mut tables =
-        Tables { next: [0; TRANSITIONS], misses: [[0; 3]; TRANSITIONS], branches: [0; TRANSITIONS] };
-    for (state, event) in (0..STATES).flat_map(|state| Event::all().map(move |event| (state, event))) {
+    let mut tables = Tables {
+        next: [0; TRANSITIONS],
+        misses: [[0; 3]; TRANSITIONS],
+        branches: [0; TRANSITIONS],
+    };
+    for (state, event) in
+        (0..STATES).flat_map(|state| Event::all().map(move |event| (state, event)))
+    {
         let transition = state * EVENTS + event.index();
-        let mut sites = [reachable[state % COMBINATIONS], reachable[state / COMBINATIONS]];
+        let mut sites = [
+            reachable[state % COMBINATIONS],
+            reachable[state / COMBINATIONS],
+        ];
         for (site, (passed, run, own)) in sites.iter_mut().zip(event.outcomes()) {
             for taken in std::iter::repeat_n(passed, run).chain(own) {
                 for (i, misses) in tables.misses[transition].iter_mut().enumerate() {
@@ -134,7 +161,11 @@ impl Transitions {
     }
 
     fn total(&self, each: impl Fn(usize) -> u8) -> u64 {
-        self.0.iter().enumerate().map(|(transition, count)| count.get() * u64::from(each(transition))).sum()
+        self.0
+            .iter()
+            .enumerate()
+            .map(|(transition, count)| count.get() * u64::from(each(transition)))
+            .sum()
     }
 }
 
@@ -154,7 +185,14 @@ pub struct PaperPredictors<'a> {
 
 impl<'a> PaperPredictors<'a> {
     pub fn new(transitions: &'a Transitions) -> Self {
-        Self { states: [0; 2], up: 0, down: 0, passed: 0, next: &TABLES.next, transitions }
+        Self {
+            states: [0; 2],
+            up: 0,
+            down: 0,
+            passed: 0,
+            next: &TABLES.next,
+            transitions,
+        }
     }
 
     #[inline(always)]
@@ -179,9 +217,15 @@ impl<'a> PaperPredictors<'a> {
             Algorithm::Classic => Event::EndOfClassic(self.up),
             Algorithm::Yaroslavskiy => Event::EndOfDual(self.up),
         });
-        let misses = |i: usize| self.transitions.total(|transition| TABLES.misses[transition][i]);
+        let misses = |i: usize| {
+            self.transitions
+                .total(|transition| TABLES.misses[transition][i])
+        };
         (
-            self.passed + self.transitions.total(|transition| TABLES.branches[transition]),
+            self.passed
+                + self
+                    .transitions
+                    .total(|transition| TABLES.branches[transition]),
             [0, 1, 2].map(misses),
         )
     }

@@ -32,7 +32,11 @@ struct Folded {
 
 impl Folded {
     fn new(length: u32, bits: u32) -> Self {
-        Self { value: 0, bits, exit: length % bits }
+        Self {
+            value: 0,
+            bits,
+            exit: length % bits,
+        }
     }
 
     fn push(&mut self, newest: bool, leaving: bool) {
@@ -53,7 +57,12 @@ struct Table {
 impl Table {
     fn new(length: u32) -> Self {
         let folded = [INDEX_BITS, TAG_BITS, TAG_BITS - 1].map(|bits| Folded::new(length, bits));
-        Self { entries: vec![Entry::default(); 1 << INDEX_BITS], folded, index: 0, tag: 0 }
+        Self {
+            entries: vec![Entry::default(); 1 << INDEX_BITS],
+            folded,
+            index: 0,
+            tag: 0,
+        }
     }
 
     /// Turns to the branch at `address` and says whether the table knows it.
@@ -98,7 +107,11 @@ impl Tage {
         let entry = self.tables[provider].entry();
         let own = entry.counter >= 0;
         let is_new = entry.useful == 0 && matches!(entry.counter, -1 | 0);
-        let predicted = if is_new && self.distrust_new >= 0 { alternate } else { own };
+        let predicted = if is_new && self.distrust_new >= 0 {
+            alternate
+        } else {
+            own
+        };
         if is_new && own != alternate {
             nudge(&mut self.distrust_new, alternate == taken, -8, 7);
         }
@@ -113,19 +126,33 @@ impl Tage {
     fn allocate(&mut self, first: usize, taken: bool) {
         let longer = &mut self.tables[first..];
         // Of two free entries, the one with the shorter history is twice as likely.
-        let odds =
-            |index: usize, table: &Table| if table.entries[table.index].useful == 0 { 8 >> index } else { 0 };
-        let total: u32 = longer.iter().enumerate().map(|(index, table)| odds(index, table)).sum();
+        let odds = |index: usize, table: &Table| {
+            if table.entries[table.index].useful == 0 {
+                8 >> index
+            } else {
+                0
+            }
+        };
+        let total: u32 = longer
+            .iter()
+            .enumerate()
+            .map(|(index, table)| odds(index, table))
+            .sum();
         if total == 0 {
-            return longer.iter_mut().for_each(|table| table.entry().useful -= 1);
+            return longer
+                .iter_mut()
+                .for_each(|table| table.entry().useful -= 1);
         }
         let mut ticket = self.rng.next_u32() % total;
         for (index, table) in longer.iter_mut().enumerate() {
             match ticket.checked_sub(odds(index, table)) {
                 Some(rest) => ticket = rest,
                 None => {
-                    return *table.entry() =
-                        Entry { tag: table.tag, counter: i8::from(taken) - 1, useful: 0 };
+                    return *table.entry() = Entry {
+                        tag: table.tag,
+                        counter: i8::from(taken) - 1,
+                        useful: 0,
+                    };
                 }
             }
         }
@@ -134,7 +161,10 @@ impl Tage {
     fn advance(&mut self, taken: bool) {
         self.history = self.history << 1 | u128::from(taken);
         for (table, length) in self.tables.iter_mut().zip(HISTORY_LENGTHS) {
-            table.folded.iter_mut().for_each(|folded| folded.push(taken, self.history >> length & 1 == 1));
+            table
+                .folded
+                .iter_mut()
+                .for_each(|folded| folded.push(taken, self.history >> length & 1 == 1));
         }
         self.branches += 1;
         if self.branches.is_multiple_of(AGEING_PERIOD) {
@@ -149,11 +179,15 @@ impl Tage {
 
 impl Simulator for Tage {
     fn misses(&mut self, site: Site, taken: bool) -> bool {
-        let hits = self.tables.each_mut().map(|table| table.look_up(address(site)));
+        let hits = self
+            .tables
+            .each_mut()
+            .map(|table| table.look_up(address(site)));
         let mut longest_first = (0..hits.len()).rev().filter(|&table| hits[table]);
         let (provider, runner_up) = (longest_first.next(), longest_first.next());
-        let alternate =
-            runner_up.map_or(self.base[site as usize], |table| self.tables[table].entry().counter) >= 0;
+        let alternate = runner_up.map_or(self.base[site as usize], |table| {
+            self.tables[table].entry().counter
+        }) >= 0;
         let predicted = match provider {
             Some(provider) => self.consult(provider, alternate, taken),
             None => {

@@ -43,7 +43,10 @@ struct Table {
 
 impl Document {
     pub(super) fn page(file: &'static str, title: String) -> Self {
-        Self { page: Some((file, title)), ..Self::default() }
+        Self {
+            page: Some((file, title)),
+            ..Self::default()
+        }
     }
 
     pub(super) fn heading(&mut self, text: &'static str) {
@@ -62,7 +65,9 @@ impl Document {
         rows: impl IntoIterator<Item = [String; N]>,
     ) {
         let rows: Vec<_> = rows.into_iter().collect();
-        let used: Vec<_> = (0..N).filter(|&column| rows.iter().any(|row| !row[column].is_empty())).collect();
+        let used: Vec<_> = (0..N)
+            .filter(|&column| rows.iter().any(|row| !row[column].is_empty()))
+            .collect();
         let is_number = |cell: &str| {
             cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_digit() || "+-∞".contains(c))
         };
@@ -78,12 +83,14 @@ impl Document {
                 .map(|row| used.iter().map(|&column| printable(&row[column])).collect())
                 .collect(),
         };
-        self.blocks.extend((!rows.is_empty()).then_some(Block::Table(table)));
+        self.blocks
+            .extend((!rows.is_empty()).then_some(Block::Table(table)));
     }
 
     /// A figure without panels is left out.
     pub(super) fn figure(&mut self, file: &'static str, figure: Figure) {
-        self.blocks.extend((!figure.panels.is_empty()).then_some(Block::Figure(file, figure)));
+        self.blocks
+            .extend((!figure.panels.is_empty()).then_some(Block::Figure(file, figure)));
     }
 
     /// Adds a CSV file, and returns its rows as JSON.
@@ -129,8 +136,9 @@ impl Document {
         }
         if let Some((file, title)) = &self.page {
             let warnings: Vec<_> = self.warnings.iter().map(Warning::to_string).collect();
-            let content =
-                minijinja::value::Serde(json!({ "title": title, "warnings": warnings, "blocks": blocks }));
+            let content = minijinja::value::Serde(
+                json!({ "title": title, "warnings": warnings, "blocks": blocks }),
+            );
             // The name's ending turns on HTML escaping.
             write(
                 file,
@@ -145,13 +153,18 @@ impl Document {
 
 /// Breaks at spaces only, so that a kernel's name stays whole.
 fn wrapping() -> textwrap::Options<'static> {
-    textwrap::Options::new(100).word_splitter(textwrap::WordSplitter::NoHyphenation).break_words(false)
+    textwrap::Options::new(100)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false)
 }
 
 impl Table {
     fn text(&self) -> String {
         let mut table = comfy_table::Table::new();
-        table.load_style(presets::NOTHING).set_header(&self.header).add_rows(&self.rows);
+        table
+            .load_style(presets::NOTHING)
+            .set_header(&self.header)
+            .add_rows(&self.rows);
         for (column, &numeric) in table.column_iter_mut().zip(&self.numeric) {
             column.set_padding((2, 0)).set_cell_alignment(if numeric {
                 CellAlignment::Right
@@ -159,6 +172,10 @@ impl Table {
                 CellAlignment::Left
             });
         }
-        format!("{}\n{}", textwrap::fill(&printable(&self.caption), wrapping()), table.trim_fmt())
+        format!(
+            "{}\n{}",
+            textwrap::fill(&printable(&self.caption), wrapping()),
+            table.trim_fmt()
+        )
     }
 }

@@ -10,8 +10,10 @@ use serde_json::json;
 /// `report.html`, with the folder's CSV files and plots.
 pub fn folder(findings: &Findings) -> Document {
     let setup = findings.contents.setup();
-    let mut document =
-        Document::page("report.html", format!("Branch misses in Quicksort on {}", setup.name()));
+    let mut document = Document::page(
+        "report.html",
+        format!("Branch misses in Quicksort on {}", setup.name()),
+    );
     document.warnings = warnings(findings);
     document.json = json!({ "folder": findings.contents.path.to_string_lossy() });
     document.say(describe(setup));
@@ -32,14 +34,20 @@ pub(super) fn describe(setup: &Setup) -> String {
         machine.cpu_id.clone().or(Some(machine.arch.clone())),
         machine.core.map(|core| format!("core {core}")),
         machine.core_type.clone(),
-        machine.hypervisor.as_ref().map(|name| format!("{name} guest")),
+        machine
+            .hypervisor
+            .as_ref()
+            .map(|name| format!("{name} guest")),
     ];
     let counters = match &setup.counters {
         CounterStatus::Counting { events, .. } => format!("counting {}", events.join(", ")),
         CounterStatus::Unavailable(_) => "no hardware counters".into(),
         CounterStatus::Off => "hardware counters off".into(),
     };
-    let label = setup.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+    let label = setup
+        .label
+        .as_ref()
+        .map_or(String::new(), |label| format!("{label}: "));
     format!(
         "{label}{} ({}), {counters}. {}.",
         machine.cpu,
@@ -50,14 +58,28 @@ pub(super) fn describe(setup: &Setup) -> String {
 
 pub(super) fn warnings(findings: &Findings) -> Vec<Warning> {
     let calibration = findings.contents.calibration.as_ref();
-    let setups =
-        || [findings.contents.setup()].into_iter().chain(calibration.map(|calibration| &calibration.setup));
-    let spread = findings.branch.as_ref().map_or(0.0, |branch| branch.spread());
+    let setups = || {
+        [findings.contents.setup()]
+            .into_iter()
+            .chain(calibration.map(|calibration| &calibration.setup))
+    };
+    let spread = findings
+        .branch
+        .as_ref()
+        .map_or(0.0, |branch| branch.spread());
     let general = [
-        setups().any(|setup| setup.debug_build).then_some(Warning::DebugBuild),
-        setups().any(Setup::is_speculative).then_some(Warning::SpeculativeEvent),
+        setups()
+            .any(|setup| setup.debug_build)
+            .then_some(Warning::DebugBuild),
+        setups()
+            .any(Setup::is_speculative)
+            .then_some(Warning::SpeculativeEvent),
         (calibration.is_some() && findings.sweep.is_none()).then_some(Warning::NoCalibration),
         (spread > AGREEMENT).then_some(Warning::NoisyMachine { spread }),
     ];
-    general.into_iter().chain(findings.measurement.iter().flat_map(measurement::warnings)).flatten().collect()
+    general
+        .into_iter()
+        .chain(findings.measurement.iter().flat_map(measurement::warnings))
+        .flatten()
+        .collect()
 }

@@ -20,13 +20,21 @@ impl Records {
         header: [&'static str; N],
         rows: impl IntoIterator<Item = [Value; N]>,
     ) -> Self {
-        Self { header: header.into(), rows: rows.into_iter().map(Vec::from).collect() }
+        Self {
+            header: header.into(),
+            rows: rows.into_iter().map(Vec::from).collect(),
+        }
     }
 
     /// An array of objects.
     pub fn json(&self) -> Value {
-        let object =
-            |row: &Vec<Value>| self.header.iter().copied().zip(row.iter().cloned()).collect::<Value>();
+        let object = |row: &Vec<Value>| {
+            self.header
+                .iter()
+                .copied()
+                .zip(row.iter().cloned())
+                .collect::<Value>()
+        };
         self.rows.iter().map(object).collect()
     }
 
@@ -40,7 +48,11 @@ impl Records {
             other => other.to_string(),
         };
         let header = self.header.iter().map(|name| name.to_string()).collect();
-        csv_lines([header].into_iter().chain(self.rows.iter().map(|row| row.iter().map(cell).collect())))
+        csv_lines(
+            [header]
+                .into_iter()
+                .chain(self.rows.iter().map(|row| row.iter().map(cell).collect())),
+        )
     }
 }
 
@@ -53,7 +65,9 @@ fn as_text(text: &str) -> String {
         format!("{}{piece}", if runs { "'" } else { "" })
     };
     // A spreadsheet that splits at semicolons or tabs would start a new cell after one.
-    text.split_inclusive([';', '\t', '\r', '\n']).map(guard).collect()
+    text.split_inclusive([';', '\t', '\r', '\n'])
+        .map(guard)
+        .collect()
 }
 
 #[test]
@@ -65,5 +79,8 @@ fn formulas_become_text_and_numbers_stay_numbers() {
         record!["a - b", false],
     ];
     let csv = String::from_utf8(Records::new(["label", "value"], rows).csv().unwrap()).unwrap();
-    assert_eq!(csv, "label,value\n'=1+1,-0.5000000000\n' @SUM(A1),\na;'-b,7\na - b,false\n");
+    assert_eq!(
+        csv,
+        "label,value\n'=1+1,-0.5000000000\n' @SUM(A1),\na;'-b,7\na - b,false\n"
+    );
 }

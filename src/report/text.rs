@@ -18,18 +18,29 @@ pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
 
 /// `0.61 ± 0.02`.
 pub fn plus_minus(estimate: Estimate, decimals: usize) -> String {
-    format!("{:.decimals$} ± {:.decimals$}", estimate.value, estimate.margin())
+    format!(
+        "{:.decimals$} ± {:.decimals$}",
+        estimate.value,
+        estimate.margin()
+    )
 }
 
 /// `0.59 to 0.63`.
 pub fn interval(estimate: Estimate, decimals: usize) -> String {
-    format!("{:.decimals$} to {:.decimals$}", estimate.low, estimate.high)
+    format!(
+        "{:.decimals$} to {:.decimals$}",
+        estimate.low, estimate.high
+    )
 }
 
 /// `0.61 (0.59 to 0.63)`, or the value alone if it has no interval.
 pub fn with_interval(estimate: Estimate, decimals: usize) -> String {
     let value = fixed(estimate.value, decimals);
-    if estimate.margin() == 0.0 { value } else { format!("{value} ({})", interval(estimate, decimals)) }
+    if estimate.margin() == 0.0 {
+        value
+    } else {
+        format!("{value} ({})", interval(estimate, decimals))
+    }
 }
 
 /// ξ with what is known of its uncertainty.
@@ -49,5 +60,9 @@ pub fn goodness(fit: &CostFit) -> String {
         (false, true) => "fits badly, though within the timing noise",
         (false, false) => "fits badly",
     };
-    format!("the model {verdict} (R² {:.2}, typical error {:.1}%)", fit.r_squared, 100.0 * fit.relative_error)
+    format!(
+        "the model {verdict} (R² {:.2}, typical error {:.1}%)",
+        fit.r_squared,
+        100.0 * fit.relative_error
+    )
 }

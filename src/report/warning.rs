@@ -37,13 +37,19 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::DebugBuild => {
-                write!(f, "the times and hardware counts of a debug build mean nothing; build with --release")
+                write!(
+                    f,
+                    "the times and hardware counts of a debug build mean nothing; build with --release"
+                )
             }
             Self::GuessedEncoding => write!(
                 f,
                 "the file is not Unicode and is read as Windows-1252; if names look wrong, save it as UTF-8"
             ),
-            Self::TornRow => write!(f, "the last row of samples.csv was cut short, and is left out"),
+            Self::TornRow => write!(
+                f,
+                "the last row of samples.csv was cut short, and is left out"
+            ),
             Self::Unfinished { done, planned } => {
                 write!(
                     f,

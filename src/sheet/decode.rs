@@ -25,7 +25,11 @@ pub fn read_decoded(path: &Path) -> Result<Decoded> {
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         .context("cannot be read")?;
-    ensure!(bytes.len() as u64 <= MAX_BYTES, "the file is larger than the limit of {} MiB", MAX_BYTES >> 20);
+    ensure!(
+        bytes.len() as u64 <= MAX_BYTES,
+        "the file is larger than the limit of {} MiB",
+        MAX_BYTES >> 20
+    );
     decode(&bytes)
 }
 
@@ -45,7 +49,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
         _ => WINDOWS_1252,
     };
     let text = encoding.decode_with_bom_removal(bytes).0;
-    let text =
-        text.trim_end_matches('\x1a').replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
-    Ok(Decoded { text, guessed: encoding == WINDOWS_1252 })
+    let text = text
+        .trim_end_matches('\x1a')
+        .replace('\u{feff}', "")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    Ok(Decoded {
+        text,
+        guessed: encoding == WINDOWS_1252,
+    })
 }

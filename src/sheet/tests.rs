@@ -1,17 +1,24 @@
 use super::*;
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>> {
-    let columns = vec![Column::new("n", Kind::Whole), Column::new("misses", Kind::Real).or("branch_misses")];
+    let columns = vec![
+        Column::new("n", Kind::Whole),
+        Column::new("misses", Kind::Real).or("branch_misses"),
+    ];
     let sheet = Sheet::parse(&decode::decode(bytes.as_ref())?.text, columns)?;
-    sheet.rows().map(|row| Ok((row.count("n")?, row.count("misses")?))).collect()
+    sheet
+        .rows()
+        .map(|row| Ok((row.count("n")?, row.count("misses")?)))
+        .collect()
 }
 
 const PLAIN: &str = "n,misses\n10000,45123\n1000000,6912345.5\n";
 
 #[test]
 fn every_dialect_gives_the_same_numbers() {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{PLAIN}");
     let encoded = [
         marked.clone().into_bytes(),
@@ -42,19 +49,37 @@ fn every_dialect_gives_the_same_numbers() {
 
 #[test]
 fn one_clear_number_settles_the_ambiguous_ones() {
-    assert_eq!(read("n;misses\n16.384;119.151\n").unwrap(), [(16_384.0, 119_151.0)]);
-    assert_eq!(read("n;misses\n100;119.151\n200;0.125\n").unwrap()[0], (100.0, 119.151));
+    assert_eq!(
+        read("n;misses\n16.384;119.151\n").unwrap(),
+        [(16_384.0, 119_151.0)]
+    );
+    assert_eq!(
+        read("n;misses\n100;119.151\n200;0.125\n").unwrap()[0],
+        (100.0, 119.151)
+    );
     assert_eq!(read("n,misses\n100,119.151\n").unwrap(), [(100.0, 119.151)]);
 }
 
 #[test]
 fn errors_name_the_line_and_the_cause() {
     for (file, expected) in [
-        ("n;misses\n100;5\n1000;45.123\n", "line 3: misses \"45.123\" is ambiguous"),
+        (
+            "n;misses\n100;5\n1000;45.123\n",
+            "line 3: misses \"45.123\" is ambiguous",
+        ),
         ("n,misses\n10.000,5\n", "line 2: n \"10.000\" is ambiguous"),
-        ("n;misses\n100;1.5\n200;2,5\n", "line 3: misses \"2,5\" is no number with the decimal mark"),
-        ("title\r\nn,misses\r\n\r\n\r\n100,-5\r\n", "line 5: misses is negative"),
-        ("n,misses\n100,NaN\n", "line 2: misses \"NaN\" is not a number"),
+        (
+            "n;misses\n100;1.5\n200;2,5\n",
+            "line 3: misses \"2,5\" is no number with the decimal mark",
+        ),
+        (
+            "title\r\nn,misses\r\n\r\n\r\n100,-5\r\n",
+            "line 5: misses is negative",
+        ),
+        (
+            "n,misses\n100,NaN\n",
+            "line 2: misses \"NaN\" is not a number",
+        ),
         ("n,misses\n100,1e999\n", "is not a number"),
         ("n,misses\n100,<not counted>\n", "is not a number"),
         ("n,misses\n100,12 34\n", "is not a number"),

@@ -14,7 +14,11 @@ struct Misplaced {
 }
 
 impl Misplaced {
-    const NONE: Self = Self { offsets: [0; BLOCK], next: 0, end: 0 };
+    const NONE: Self = Self {
+        offsets: [0; BLOCK],
+        next: 0,
+        end: 0,
+    };
 
     fn left(&self) -> usize {
         self.end - self.next
@@ -39,13 +43,22 @@ pub(super) fn partition(keys: &mut [u32], p: u32) -> usize {
             low.scan(keys[start..][..BLOCK].iter().map(|&key| key >= p));
         }
         if high.left() == 0 {
-            high.scan(keys[end - BLOCK..][..BLOCK].iter().rev().map(|&key| key <= p));
+            high.scan(
+                keys[end - BLOCK..][..BLOCK]
+                    .iter()
+                    .rev()
+                    .map(|&key| key <= p),
+            );
         }
         let pairs = low.left().min(high.left());
-        for (&from_start, &from_end) in
-            low.offsets[low.next..][..pairs].iter().zip(&high.offsets[high.next..])
+        for (&from_start, &from_end) in low.offsets[low.next..][..pairs]
+            .iter()
+            .zip(&high.offsets[high.next..])
         {
-            keys.swap(start + usize::from(from_start), end - 1 - usize::from(from_end));
+            keys.swap(
+                start + usize::from(from_start),
+                end - 1 - usize::from(from_end),
+            );
         }
         low.next += pairs;
         high.next += pairs;

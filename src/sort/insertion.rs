@@ -31,7 +31,9 @@ fn unrolled<const LENGTH: usize>(keys: &mut [u32]) {
 
 #[inline(always)]
 fn insert_last(keys: &mut [u32]) {
-    let Some((last, before)) = keys.split_last_mut() else { return };
+    let Some((last, before)) = keys.split_last_mut() else {
+        return;
+    };
     for key in before {
         (*key, *last) = ((*key).min(*last), (*key).max(*last));
     }

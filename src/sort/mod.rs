@@ -32,7 +32,9 @@ const MIN_ENTROPY: f64 = 9e-4;
 #[non_exhaustive]
 pub enum SortError {
     /// A subarray must hold the whole sample.
-    #[error("the cutoff {cutoff} is below the sample size k of {kernel}; use a cutoff of at least {needed}")]
+    #[error(
+        "the cutoff {cutoff} is below the sample size k of {kernel}; use a cutoff of at least {needed}"
+    )]
     CutoffBelowSample {
         /// The kernel.
         kernel: Kernel,
@@ -47,7 +49,9 @@ pub enum SortError {
     )]
     CutoffTooLarge(usize),
     /// Quicksort would take too long.
-    #[error("{0} is so skewed that sorting would take close to quadratic time; move τ away from 0 and 1")]
+    #[error(
+        "{0} is so skewed that sorting would take close to quadratic time; move τ away from 0 and 1"
+    )]
     TooSkewed(Kernel),
     /// Exact quantiles are known only for a [`Permutation`].
     #[error("{0} needs a permutation of 0..n to know its pivots")]
@@ -76,8 +80,15 @@ impl Sorter {
         if cutoff.max(needed) > MAX_CUTOFF {
             Err(SortError::CutoffTooLarge(cutoff.max(needed)))
         } else if cutoff < needed {
-            Err(SortError::CutoffBelowSample { kernel, cutoff, needed })
-        } else if kernel.pivots().is_some_and(|pivots| Theory::of(pivots).entropy() < MIN_ENTROPY) {
+            Err(SortError::CutoffBelowSample {
+                kernel,
+                cutoff,
+                needed,
+            })
+        } else if kernel
+            .pivots()
+            .is_some_and(|pivots| Theory::of(pivots).entropy() < MIN_ENTROPY)
+        {
             Err(SortError::TooSkewed(kernel))
         } else {
             Ok(Self { kernel, cutoff })
@@ -125,9 +136,9 @@ impl Sorter {
         let w = self.cutoff;
         match &self.kernel {
             Kernel::Quicksort(Pivots(Rule::Sample(t))) => match t[..] {
-                [t1, t2] => {
-                    quicksort(keys, w, |keys, part| sampled::classic_step(keys, part, [t1, t2], observer))
-                }
+                [t1, t2] => quicksort(keys, w, |keys, part| {
+                    sampled::classic_step(keys, part, [t1, t2], observer)
+                }),
                 _ => quicksort(keys, w, |keys, part| {
                     sampled::yaroslavskiy_step(keys, part, [t[0], t[1], t[2]], observer)
                 }),

@@ -22,8 +22,14 @@ impl Permutation {
         let mut keys: Vec<u32> = (0..n).collect();
         let mut places = [0; 256];
         for first in (0..n).step_by(places.len()) {
-            places.iter_mut().zip(first..n).for_each(|(place, last)| *place = below(last + 1, &mut rng));
-            places.iter().zip(first..n).for_each(|(&place, last)| keys.swap(place as usize, last as usize));
+            places
+                .iter_mut()
+                .zip(first..n)
+                .for_each(|(place, last)| *place = below(last + 1, &mut rng));
+            places
+                .iter()
+                .zip(first..n)
+                .for_each(|(&place, last)| keys.swap(place as usize, last as usize));
         }
         Self(keys)
     }
@@ -36,7 +42,11 @@ impl Permutation {
     /// Whether the keys are exactly 0, 1, …, n − 1: in order, with none lost or doubled.
     pub fn is_sorted(&self) -> bool {
         // No early exit, so that the loop is vectorised.
-        self.0.iter().enumerate().fold(0, |wrong, (index, &key)| wrong | (key ^ index as u32)) == 0
+        self.0
+            .iter()
+            .enumerate()
+            .fold(0, |wrong, (index, &key)| wrong | (key ^ index as u32))
+            == 0
     }
 
     /// Becomes a copy of `other` in the memory that it already has.
@@ -62,16 +72,26 @@ mod tests {
 
     #[test]
     fn the_inputs_never_change() {
-        assert_eq!(Permutation::random(1, 10, 0).keys(), [1, 9, 8, 2, 0, 3, 4, 7, 5, 6]);
-        assert_eq!(Permutation::random(2, 100_000, 3).keys()[..4], [81793, 23494, 98470, 1232]);
+        assert_eq!(
+            Permutation::random(1, 10, 0).keys(),
+            [1, 9, 8, 2, 0, 3, 4, 7, 5, 6]
+        );
+        assert_eq!(
+            Permutation::random(2, 100_000, 3).keys()[..4],
+            [81793, 23494, 98470, 1232]
+        );
     }
 
     #[test]
     fn every_order_is_as_likely() {
         let mut counts = HashMap::new();
-        (0..24_000).for_each(|rep| *counts.entry(Permutation::random(1, 4, rep).0).or_insert(0) += 1);
+        (0..24_000)
+            .for_each(|rep| *counts.entry(Permutation::random(1, 4, rep).0).or_insert(0) += 1);
         assert_eq!(counts.len(), 24);
-        assert!(counts.values().all(|count| (870..1130).contains(count)), "{counts:?}");
+        assert!(
+            counts.values().all(|count| (870..1130).contains(count)),
+            "{counts:?}"
+        );
     }
 
     #[test]

@@ -26,8 +26,12 @@ pub(super) unsafe fn classic_step(
     observer: &mut impl Observer,
 ) -> [Part; 2] {
     // SAFETY: the pivot's own key is in the part and stops both scans.
-    let large = unsafe { classic::partition(keys, part.start..part.end, pivot(part, tau), observer) };
-    [Part::new(part.start, large, 0), Part::new(large, part.end, 0)]
+    let large =
+        unsafe { classic::partition(keys, part.start..part.end, pivot(part, tau), observer) };
+    [
+        Part::new(part.start, large, 0),
+        Part::new(large, part.end, 0),
+    ]
 }
 
 #[inline(always)]
@@ -41,5 +45,9 @@ pub(super) fn yaroslavskiy_step(
     let q = pivot(part, 1.0 - tau3).max(p);
     let borders = yaroslavskiy::partition(&mut keys[part.start..part.end], p, q, observer);
     let [medium, large] = borders.map(|border| part.start + border);
-    [Part::new(part.start, medium, 0), Part::new(medium, large, 0), Part::new(large, part.end, 0)]
+    [
+        Part::new(part.start, medium, 0),
+        Part::new(medium, large, 0),
+        Part::new(large, part.end, 0),
+    ]
 }

@@ -26,7 +26,9 @@ pub(super) fn classic_step(
         // The key after the subarray stops the upward scan. Only the last subarray has none.
         let stops = |key: &u32| *key >= p;
         if !keys.get(ordinary.end).is_some_and(stops) && !keys[ordinary.clone()].iter().any(stops) {
-            ordinary.clone().for_each(|_| observer.branch(Site::C1, true));
+            ordinary
+                .clone()
+                .for_each(|_| observer.branch(Site::C1, true));
             return ordinary.end;
         }
         // The sample's last place is borrowed to stop the downward scan.
@@ -58,7 +60,10 @@ fn one_pivot_step(
     let at_p = part.start + t1;
     let small = partition(keys, ordinary..part.end, keys[at_p]) - ordinary;
     let at_p = shift(keys, at_p..ordinary, small);
-    [Part::new(part.start, at_p, t1), Part::new(at_p + 1, part.end, t2)]
+    [
+        Part::new(part.start, at_p, t1),
+        Part::new(at_p + 1, part.end, t2),
+    ]
 }
 
 #[inline(always)]
@@ -74,8 +79,11 @@ pub(super) fn yaroslavskiy_step(
     let [small, not_large] = yaroslavskiy::partition(&mut keys[ordinary..part.end], p, q, observer);
     let at_p = shift(keys, at_p..ordinary, small);
     let at_q = shift(keys, at_p + t2 + 1..ordinary + small, not_large - small);
-    let parts =
-        [Part::new(part.start, at_p, t1), Part::new(at_p + 1, at_q, t2), Part::new(at_q + 1, part.end, t3)];
+    let parts = [
+        Part::new(part.start, at_p, t1),
+        Part::new(at_p + 1, at_q, t2),
+        Part::new(at_q + 1, part.end, t3),
+    ];
     observer.split(&parts.map(Part::len));
     parts
 }
@@ -96,6 +104,9 @@ fn draw_sample(keys: &mut [u32], part: Part, k: usize) -> usize {
 /// Moves `keys[piece]` to the right by `distance`, keeping its order, and returns its new start.
 #[inline(always)]
 fn shift(keys: &mut [u32], piece: Range<usize>, distance: usize) -> usize {
-    piece.clone().rev().for_each(|place| keys.swap(place, place + distance));
+    piece
+        .clone()
+        .rev()
+        .for_each(|place| keys.swap(place, place + distance));
     piece.start + distance
 }

@@ -22,8 +22,15 @@ const FOR_ANY_KEYS: [&str; 13] = [
     "std-unstable",
     "std-stable",
 ];
-const FOR_PERMUTATIONS: [&str; 7] =
-    ["cqs@0.5", "cqs@0.01", "cqs@0.99", "yqs@0.1,0.8,0.1", "yqs@0,0.5,0.5", "yqs@0.5,0,0.5", "yqs@0.5,0.5,0"];
+const FOR_PERMUTATIONS: [&str; 7] = [
+    "cqs@0.5",
+    "cqs@0.01",
+    "cqs@0.99",
+    "yqs@0.1,0.8,0.1",
+    "yqs@0,0.5,0.5",
+    "yqs@0.5,0,0.5",
+    "yqs@0.5,0.5,0",
+];
 
 /// With the smallest cutoff, so that Insertionsort hides as little as possible.
 fn sorter(name: &str) -> Sorter {
@@ -39,17 +46,26 @@ fn assert_sorts(sorter: &Sorter, mut keys: Vec<u32>) {
 
 fn all_permutations(n: u32) -> Vec<Vec<u32>> {
     let insert_everywhere = |order: &Vec<u32>, key: u32| -> Vec<Vec<u32>> {
-        (0..=order.len()).map(|place| [&order[..place], &[key], &order[place..]].concat()).collect()
+        (0..=order.len())
+            .map(|place| [&order[..place], &[key], &order[place..]].concat())
+            .collect()
     };
     (0..n).fold(vec![vec![]], |orders, key| {
-        orders.iter().flat_map(|order| insert_everywhere(order, key)).collect()
+        orders
+            .iter()
+            .flat_map(|order| insert_everywhere(order, key))
+            .collect()
     })
 }
 
 #[test]
 fn all_permutations_of_small_n() {
     let orders: Vec<_> = (0..=8).flat_map(all_permutations).collect();
-    for sorter in FOR_ANY_KEYS.iter().chain(&FOR_PERMUTATIONS).map(|name| sorter(name)) {
+    for sorter in FOR_ANY_KEYS
+        .iter()
+        .chain(&FOR_PERMUTATIONS)
+        .map(|name| sorter(name))
+    {
         for order in &orders {
             let mut keys = Permutation(order.clone());
             sorter.sort_permutation(&mut keys);
@@ -61,10 +77,23 @@ fn all_permutations_of_small_n() {
 #[test]
 fn patterns_and_huge_samples() {
     const N: u32 = 20_000;
-    let patterns: [fn(u32) -> u32; 6] =
-        [|i| i, |i| N - i, |_| 7, |i| i % 2 * u32::MAX, |i| i.min(N - i), |i| i % 100];
-    for name in FOR_ANY_KEYS.iter().chain(&["cqs:500,500", "cqs:0,1000", "yqs:333,333,333", "yqs:0,999,0"]) {
-        patterns.iter().for_each(|pattern| assert_sorts(&sorter(name), (0..N).map(pattern).collect()));
+    let patterns: [fn(u32) -> u32; 6] = [
+        |i| i,
+        |i| N - i,
+        |_| 7,
+        |i| i % 2 * u32::MAX,
+        |i| i.min(N - i),
+        |i| i % 100,
+    ];
+    for name in FOR_ANY_KEYS.iter().chain(&[
+        "cqs:500,500",
+        "cqs:0,1000",
+        "yqs:333,333,333",
+        "yqs:0,999,0",
+    ]) {
+        patterns
+            .iter()
+            .for_each(|pattern| assert_sorts(&sorter(name), (0..N).map(pattern).collect()));
         assert_sorts(&sorter(name), Permutation::random(1, N, 0).0);
     }
 }
@@ -108,10 +137,21 @@ fn the_stack_stays_shallow_however_skewed_the_pivots() {
         }
     }
     // Each of these goes well over a thousand levels down.
-    for name in ["cqs:0,600", "cqs:600,0", "yqs:0,1200,0", "yqs:0,0,1200", "cqs@0.002", "cqs@0.998"] {
+    for name in [
+        "cqs:0,600",
+        "cqs:600,0",
+        "yqs:0,1200,0",
+        "yqs:0,0,1200",
+        "cqs@0.002",
+        "cqs@0.998",
+    ] {
         let mut depth = Depth(usize::MAX, 0);
         sorter(name).sort_observed(&mut Permutation::random(1, 50_000, 0), &mut depth);
-        assert!(depth.1 - depth.0 < 8_000, "{name}: {} bytes", depth.1 - depth.0);
+        assert!(
+            depth.1 - depth.0 < 8_000,
+            "{name}: {} bytes",
+            depth.1 - depth.0
+        );
     }
 }
 
@@ -121,7 +161,10 @@ fn what_cannot_sort_is_refused() {
     assert!(message("yqs:1,1,1", 4).contains("at least 5"));
     assert!(message("cqs:9000,9000", 16).contains("limited to 10001"));
     assert!(message("cqs@0", 16).contains("quadratic"));
-    assert!(matches!(sorter("cqs@0.5").sort(&mut [9, 9, 9]), Err(SortError::NeedsPermutation(_))));
+    assert!(matches!(
+        sorter("cqs@0.5").sort(&mut [9, 9, 9]),
+        Err(SortError::NeedsPermutation(_))
+    ));
 }
 
 /// Collects every split with its recursion level.
@@ -135,16 +178,34 @@ struct Splits {
 impl Observer for Splits {
     fn split(&mut self, parts: &[usize]) {
         let level = self.pending.pop().unwrap();
-        self.pending.extend(parts.iter().filter(|&&part| part > self.cutoff).map(|_| level + 1));
+        self.pending.extend(
+            parts
+                .iter()
+                .filter(|&&part| part > self.cutoff)
+                .map(|_| level + 1),
+        );
         self.seen.push((level, parts.to_vec()));
     }
 }
 
 #[test]
 fn pivot_ranks_follow_the_beta_binomial_law_on_the_first_three_levels() {
-    for t in [&[0, 0][..], &[1, 1], &[4, 0], &[0, 6], &[0, 0, 0], &[1, 1, 1], &[0, 3, 0], &[4, 0, 1]] {
+    for t in [
+        &[0, 0][..],
+        &[1, 1],
+        &[4, 0],
+        &[0, 6],
+        &[0, 0, 0],
+        &[1, 1, 1],
+        &[0, 3, 0],
+        &[4, 0, 1],
+    ] {
         let sorter = sorter(&Kernel::sampled(t).to_string());
-        let mut splits = Splits { cutoff: sorter.cutoff, pending: vec![], seen: vec![] };
+        let mut splits = Splits {
+            cutoff: sorter.cutoff,
+            pending: vec![],
+            seen: vec![],
+        };
         for rep in 0..30_000 {
             splits.pending.push(1);
             sorter.sort_observed(&mut Permutation::random(1, 36, rep), &mut splits);
@@ -153,7 +214,9 @@ fn pivot_ranks_follow_the_beta_binomial_law_on_the_first_three_levels() {
             let (mut counts, mut steps_of_size) = (HashMap::new(), HashMap::new());
             for (_, parts) in splits.seen.iter().filter(|(at, _)| *at == level) {
                 *counts.entry(parts.clone()).or_insert(0.0) += 1.0;
-                *steps_of_size.entry(parts.iter().sum::<usize>() + t.len() - 1).or_insert(0.0) += 1.0;
+                *steps_of_size
+                    .entry(parts.iter().sum::<usize>() + t.len() - 1)
+                    .or_insert(0.0) += 1.0;
             }
             // Pearson's test, one table for each subarray size, with the rare splits pooled.
             let (mut statistic, mut freedom) = (0.0, 0.0);
@@ -164,8 +227,10 @@ fn pivot_ranks_follow_the_beta_binomial_law_on_the_first_three_levels() {
                 let (mut cells, rare): (Vec<(f64, f64)>, Vec<_>) =
                     cells.partition(|&(_, expected)| expected >= 5.0);
                 cells.extend(rare.into_iter().reduce(|a, b| (a.0 + b.0, a.1 + b.1)));
-                statistic +=
-                    cells.iter().map(|(seen, expected)| (seen - expected).powi(2) / expected).sum::<f64>();
+                statistic += cells
+                    .iter()
+                    .map(|(seen, expected)| (seen - expected).powi(2) / expected)
+                    .sum::<f64>();
                 freedom += cells.len() as f64 - 1.0;
             }
             let p_value = ChiSquared::new(freedom).unwrap().sf(statistic);

@@ -12,7 +12,12 @@ use super::observer::Site::{Y1, Y2, Y3, Y4};
 ///          l →           k →     ← g
 /// ```
 #[inline(never)] // scripts/check-branches.py finds the loop by this name
-pub(super) fn partition(keys: &mut [u32], p: u32, q: u32, observer: &mut impl Observer) -> [usize; 2] {
+pub(super) fn partition(
+    keys: &mut [u32],
+    p: u32,
+    q: u32,
+    observer: &mut impl Observer,
+) -> [usize; 2] {
     let range = keys.as_mut_ptr_range();
     // SAFETY: start ≤ l ≤ k ≤ g < end wherever a key is touched.
     observer.during(move |observer| unsafe {

@@ -56,8 +56,9 @@ pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> 
     if points.len() < 2 + usize::from(given_xi.is_none()) || mean == 0.0 {
         return None;
     }
-    let scale =
-        |xi| sum(&|point| point.model(xi) * point.measured.value) / sum(&|point| point.model(xi).powi(2));
+    let scale = |xi| {
+        sum(&|point| point.model(xi) * point.measured.value) / sum(&|point| point.model(xi).powi(2))
+    };
     let squares = |xi| {
         let scale = scale(xi);
         sum(&|point| (point.measured.value - scale * point.model(xi)).powi(2))
@@ -66,13 +67,23 @@ pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> 
         Some(xi) => (xi, None, None),
         None => {
             // Steps of 0.2% from 0.01 up, after 0.
-            let candidates =
-                [0.0].into_iter().chain((0..=7000).map(|step| LARGEST_XI * 0.998f64.powi(7000 - step)));
+            let candidates = [0.0]
+                .into_iter()
+                .chain((0..=7000).map(|step| LARGEST_XI * 0.998f64.powi(7000 - step)));
             let profile: Vec<_> = candidates.map(|xi| (xi, squares(xi))).collect();
             let (best, least) = profile.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))?;
             let limit = least * (1.0 + t_quantile(count - 2.0).powi(2) / (count - 2.0));
-            let passing = || profile.iter().filter(|(_, squares)| *squares <= limit).map(|(xi, _)| *xi);
-            (best, passing().next(), passing().next_back().filter(|&xi| xi < LARGEST_XI))
+            let passing = || {
+                profile
+                    .iter()
+                    .filter(|(_, squares)| *squares <= limit)
+                    .map(|(xi, _)| *xi)
+            };
+            (
+                best,
+                passing().next(),
+                passing().next_back().filter(|&xi| xi < LARGEST_XI),
+            )
         }
     };
     let spread = sum(&|point| (point.measured.value - mean).powi(2));
@@ -94,41 +105,69 @@ mod tests {
     use crate::testing::{assert_near, normal};
 
     fn points(mut cost: impl FnMut(f64, f64) -> f64) -> [CostPoint; 6] {
-        [(18.0, 0.57), (16.5, 0.61), (21.4, 0.49), (21.7, 0.58), (19.3, 0.61), (23.3, 0.50)].map(
-            |(bytecodes, misses)| CostPoint {
-                bytecodes,
-                misses,
-                measured: Estimate::bare(cost(bytecodes, misses)),
-            },
-        )
+        [
+            (18.0, 0.57),
+            (16.5, 0.61),
+            (21.4, 0.49),
+            (21.7, 0.58),
+            (19.3, 0.61),
+            (23.3, 0.50),
+        ]
+        .map(|(bytecodes, misses)| CostPoint {
+            bytecodes,
+            misses,
+            measured: Estimate::bare(cost(bytecodes, misses)),
+        })
     }
 
     #[test]
     fn the_interval_covers_the_true_xi() {
         let mut normal = normal(1);
-        let fits = [(); 200]
-            .map(|()| fit_cost(&points(|bc, bm| 0.1 * (bc + 60.0 * bm) + 0.03 * normal()), None).unwrap());
-        let covering = fits.iter().filter(|fit| (fit.xi_low.unwrap()..fit.xi_high.unwrap()).contains(&60.0));
+        let fits = [(); 200].map(|()| {
+            fit_cost(
+                &points(|bc, bm| 0.1 * (bc + 60.0 * bm) + 0.03 * normal()),
+                None,
+            )
+            .unwrap()
+        });
+        let covering = fits
+            .iter()
+            .filter(|fit| (fit.xi_low.unwrap()..fit.xi_high.unwrap()).contains(&60.0));
         assert_near(covering.count() as f64 / 200.0, 0.95, 0.045, "coverage");
-        assert_near(fits.iter().map(|fit| fit.xi).sum::<f64>() / 200.0, 60.0, 1.0, "ξ");
+        assert_near(
+            fits.iter().map(|fit| fit.xi).sum::<f64>() / 200.0,
+            60.0,
+            1.0,
+            "ξ",
+        );
     }
 
     #[test]
     fn what_the_model_cannot_explain_shows() {
-        assert_eq!(fit_cost(&points(|_, misses| misses), None).unwrap().xi_high, None);
+        assert_eq!(
+            fit_cost(&points(|_, misses| misses), None).unwrap().xi_high,
+            None
+        );
         assert!(
-            !fit_cost(&points(|bytecodes, _| -bytecodes), None).unwrap().is_good(),
+            !fit_cost(&points(|bytecodes, _| -bytecodes), None)
+                .unwrap()
+                .is_good(),
             "drift can turn slopes negative"
         );
         assert!(fit_cost(&points(|_, _| 0.0), None).is_none());
         let backwards = points(|bytecodes, _| 30.0 - bytecodes);
-        let blurred = backwards
-            .map(|point| CostPoint { measured: Estimate::new(point.measured.value, 9.0, 100.0), ..point });
+        let blurred = backwards.map(|point| CostPoint {
+            measured: Estimate::new(point.measured.value, 9.0, 100.0),
+            ..point
+        });
         let verdicts = [backwards, blurred]
             .map(|points| fit_cost(&points, None).map(|fit| (fit.is_good(), fit.within_noise)));
         assert_eq!(verdicts, [Some((false, false)), Some((false, true))]);
-        let given =
-            fit_cost(&points(|bytecodes, misses| 2.0 * (bytecodes + 5.0 * misses)), Some(5.0)).unwrap();
+        let given = fit_cost(
+            &points(|bytecodes, misses| 2.0 * (bytecodes + 5.0 * misses)),
+            Some(5.0),
+        )
+        .unwrap();
         assert!(given.is_good() && given.xi_low.is_none() && (given.scale - 2.0).abs() < 1e-12);
     }
 }

@@ -19,27 +19,50 @@ impl Estimate {
     /// From a variance that was estimated with `freedom` degrees of freedom.
     pub fn new(value: f64, variance: f64, freedom: f64) -> Self {
         let margin = t_quantile(freedom) * variance.max(0.0).sqrt();
-        Self { value, low: value - margin, high: value + margin }
+        Self {
+            value,
+            low: value - margin,
+            high: value + margin,
+        }
     }
 
     /// A value that is shown without an interval.
     pub fn bare(value: f64) -> Self {
-        Self { value, low: value, high: value }
+        Self {
+            value,
+            low: value,
+            high: value,
+        }
     }
 
     /// The mean without the lowest and highest tenth, so that an interrupted sample does no harm,
     /// with Tukey and McLaughlin's interval. `None` for fewer than two values.
     pub fn trimmed_mean(values: impl IntoIterator<Item = f64>) -> Option<Self> {
-        let mut values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+        let mut values: Vec<f64> = values
+            .into_iter()
+            .filter(|value| value.is_finite())
+            .collect();
         values.sort_by(f64::total_cmp);
         let kept = &values[values.len() / 10..values.len() - values.len() / 10];
-        let [least, .., most] = *kept else { return None };
+        let [least, .., most] = *kept else {
+            return None;
+        };
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let winsorised: Vec<f64> = values.iter().map(|value| value.clamp(least, most)).collect();
+        let winsorised: Vec<f64> = values
+            .iter()
+            .map(|value| value.clamp(least, most))
+            .collect();
         let centre = mean(&winsorised);
-        let squares: f64 = winsorised.iter().map(|value| (value - centre).powi(2)).sum();
+        let squares: f64 = winsorised
+            .iter()
+            .map(|value| (value - centre).powi(2))
+            .sum();
         let count = kept.len() as f64;
-        Some(Self::new(mean(kept), squares / (count * (count - 1.0)), count - 1.0))
+        Some(Self::new(
+            mean(kept),
+            squares / (count * (count - 1.0)),
+            count - 1.0,
+        ))
     }
 
     /// The trimmed mean of ratios, taken in logarithms so that the two sides count alike.
@@ -51,9 +74,16 @@ impl Estimate {
     /// neighbours, which a smooth trend hardly affects. Unchanged with fewer than three values.
     pub fn widened_by_jumps(self, sequence: &[f64]) -> Self {
         let jumps = sequence.len() as f64 - 1.0;
-        let squares: f64 = sequence.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+        let squares: f64 = sequence
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]).powi(2))
+            .sum();
         let wide = Self::new(self.value, squares / (2.0 * jumps), jumps);
-        if jumps >= 2.0 && wide.margin() > self.margin() { wide } else { self }
+        if jumps >= 2.0 && wide.margin() > self.margin() {
+            wide
+        } else {
+            self
+        }
     }
 
     /// Half the interval's width.
@@ -67,14 +97,25 @@ impl Estimate {
 
     /// Applies an increasing function.
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
-        Self { value: f(self.value), low: f(self.low), high: f(self.high) }
+        Self {
+            value: f(self.value),
+            low: f(self.low),
+            high: f(self.high),
+        }
     }
 
     /// The difference of two independent estimates. The margins add in squares, which errs on the
     /// wide side.
     pub fn minus(self, other: Self) -> Self {
-        let (value, margin) = (self.value - other.value, self.margin().hypot(other.margin()));
-        Self { value, low: value - margin, high: value + margin }
+        let (value, margin) = (
+            self.value - other.value,
+            self.margin().hypot(other.margin()),
+        );
+        Self {
+            value,
+            low: value - margin,
+            high: value + margin,
+        }
     }
 }
 
@@ -86,13 +127,22 @@ mod tests {
     #[test]
     fn few_values_give_students_interval() {
         let mean = Estimate::trimmed_mean([1.0, 2.0, 3.0]).unwrap();
-        assert_near(mean.margin(), 4.302653 / 3f64.sqrt(), 1e-4, "t with 2 degrees of freedom");
+        assert_near(
+            mean.margin(),
+            4.302653 / 3f64.sqrt(),
+            1e-4,
+            "t with 2 degrees of freedom",
+        );
         assert_eq!((mean.value, Estimate::trimmed_mean([1.0])), (2.0, None));
     }
 
     #[test]
     fn jumps_widen_an_interval_and_never_narrow_it() {
-        let narrow = Estimate { value: 1.0, low: 0.9, high: 1.1 };
+        let narrow = Estimate {
+            value: 1.0,
+            low: 0.9,
+            high: 1.1,
+        };
         assert_near(
             narrow.widened_by_jumps(&[0.0, 1.0, 0.0]).margin(),
             4.302653 / 2f64.sqrt(),
@@ -107,6 +157,11 @@ mod tests {
 
     #[test]
     fn an_outlier_is_trimmed() {
-        assert_eq!(Estimate::trimmed_mean((1..=9).map(f64::from).chain([1e9])).unwrap().value, 5.5);
+        assert_eq!(
+            Estimate::trimmed_mean((1..=9).map(f64::from).chain([1e9]))
+                .unwrap()
+                .value,
+            5.5
+        );
     }
 }

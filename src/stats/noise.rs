@@ -44,21 +44,48 @@ impl Law {
         let freedom: f64 = scatter.iter().map(|&(_, _, freedom)| freedom).sum();
         let with_floor = |floor: f64| {
             let shape = Self { scale: 1.0, floor };
-            let squares: f64 = scatter.iter().map(|&(n, squares, _)| squares / shape.at(n)).sum();
-            let law = Self { scale: if freedom > 0.0 { (squares / freedom).max(1e-30) } else { 1.0 }, floor };
-            let deviance: f64 = scatter.iter().map(|&(n, _, freedom)| freedom * law.at(n).ln()).sum();
+            let squares: f64 = scatter
+                .iter()
+                .map(|&(n, squares, _)| squares / shape.at(n))
+                .sum();
+            let law = Self {
+                scale: if freedom > 0.0 {
+                    (squares / freedom).max(1e-30)
+                } else {
+                    1.0
+                },
+                floor,
+            };
+            let deviance: f64 = scatter
+                .iter()
+                .map(|&(n, _, freedom)| freedom * law.at(n).ln())
+                .sum();
             (law, deviance)
         };
-        let laws: Vec<_> =
-            (-120..=60).map(|tenths| with_floor(10f64.powf(f64::from(tenths) / 10.0))).collect();
-        let least = laws.iter().map(|(_, deviance)| *deviance).fold(f64::INFINITY, f64::min);
+        let laws: Vec<_> = (-120..=60)
+            .map(|tenths| with_floor(10f64.powf(f64::from(tenths) / 10.0)))
+            .collect();
+        let least = laws
+            .iter()
+            .map(|(_, deviance)| *deviance)
+            .fold(f64::INFINITY, f64::min);
         // A floor that is too low would put all trust in one large sort. So where there may be one,
         // take the highest that the data allow within one standard error.
         let chosen = match noise {
-            Noise::Shrinking => laws.into_iter().find(|(_, deviance)| *deviance <= least + 1e-6),
-            Noise::Unknown => laws.into_iter().rfind(|(_, deviance)| *deviance <= least + 1.0),
+            Noise::Shrinking => laws
+                .into_iter()
+                .find(|(_, deviance)| *deviance <= least + 1e-6),
+            Noise::Unknown => laws
+                .into_iter()
+                .rfind(|(_, deviance)| *deviance <= least + 1.0),
         };
-        chosen.map_or(Self { scale: 1.0, floor: 1e6 }, |(law, _)| law)
+        chosen.map_or(
+            Self {
+                scale: 1.0,
+                floor: 1e6,
+            },
+            |(law, _)| law,
+        )
     }
 }
 
@@ -76,16 +103,27 @@ impl Group {
             points.iter().map(|point| value(point) / n).sum::<f64>() / points.len() as f64
         };
         let centre = (
-            (0..controls).map(|j| mean(&|point| point.controls[j])).collect::<Vec<_>>(),
+            (0..controls)
+                .map(|j| mean(&|point| point.controls[j]))
+                .collect::<Vec<_>>(),
             mean(&|point| point.count),
         );
         let offset = |point: &&Point| {
             (
-                centre.0.iter().zip(&point.controls).map(|(mean, z)| z / n - mean).collect(),
+                centre
+                    .0
+                    .iter()
+                    .zip(&point.controls)
+                    .map(|(mean, z)| z / n - mean)
+                    .collect(),
                 point.count / n - centre.1,
             )
         };
-        Self { n, offsets: points.iter().map(offset).collect(), centre }
+        Self {
+            n,
+            offsets: points.iter().map(offset).collect(),
+            centre,
+        }
     }
 
     fn freedom(&self) -> f64 {
@@ -102,35 +140,67 @@ pub(super) fn size_means(points: &[Point], noise: Noise) -> (Vec<SizeMean>, f64)
     sorted.sort_by(|a, b| a.n.total_cmp(&b.n));
     let sizes: Vec<_> = sorted.chunk_by(|a, b| a.n == b.n).collect();
     let spare = points.len() - sizes.len();
-    let controls = points.iter().map(|point| point.controls.len()).min().unwrap_or(0);
-    let controls = if spare >= POINTS_PER_CONTROL * controls { controls } else { 0 };
-    let groups: Vec<_> = sizes.iter().map(|points| Group::new(points, controls)).collect();
+    let controls = points
+        .iter()
+        .map(|point| point.controls.len())
+        .min()
+        .unwrap_or(0);
+    let controls = if spare >= POINTS_PER_CONTROL * controls {
+        controls
+    } else {
+        0
+    };
+    let groups: Vec<_> = sizes
+        .iter()
+        .map(|points| Group::new(points, controls))
+        .collect();
 
     let regress = |law: &Law| {
         let rows = groups.iter().flat_map(|group| {
-            group.offsets.iter().map(|(x, y)| Row { x: x.clone(), y: *y, weight: 1.0 / law.at(group.n) })
+            group.offsets.iter().map(|(x, y)| Row {
+                x: x.clone(),
+                y: *y,
+                weight: 1.0 / law.at(group.n),
+            })
         });
         let luck = solve(&rows.collect::<Vec<_>>());
         let overfit = spare.max(1) as f64 / (spare.max(1) - luck.rank) as f64;
         let squares = |group: &Group| {
-            overfit * group.offsets.iter().map(|(x, y)| (y - luck.predict(x)).powi(2)).sum::<f64>()
+            overfit
+                * group
+                    .offsets
+                    .iter()
+                    .map(|(x, y)| (y - luck.predict(x)).powi(2))
+                    .sum::<f64>()
         };
-        let scatter: Vec<_> = groups.iter().map(|group| (group.n, squares(group), group.freedom())).collect();
+        let scatter: Vec<_> = groups
+            .iter()
+            .map(|group| (group.n, squares(group), group.freedom()))
+            .collect();
         (luck, scatter)
     };
     // The weights and the law depend on each other; two turns settle them.
-    let law = (0..2).fold(Law { scale: 1.0, floor: 1e-5 }, |law, _| Law::fit(&regress(&law).1, noise));
+    let law = (0..2).fold(
+        Law {
+            scale: 1.0,
+            floor: 1e-5,
+        },
+        |law, _| Law::fit(&regress(&law).1, noise),
+    );
     let (luck, scatter) = regress(&law);
 
-    let means = groups.iter().zip(scatter).map(|(group, (n, squares, freedom))| {
-        let (controls, mean) = &group.centre;
-        let variance = (squares + WEIGHT_OF_LAW * law.at(n)) / (freedom + WEIGHT_OF_LAW);
-        SizeMean {
-            n,
-            mean: mean - luck.predict(controls),
-            variance: variance / (freedom + 1.0) + luck.covariance_of(controls, controls),
-            freedom: freedom + WEIGHT_OF_LAW,
-        }
-    });
+    let means = groups
+        .iter()
+        .zip(scatter)
+        .map(|(group, (n, squares, freedom))| {
+            let (controls, mean) = &group.centre;
+            let variance = (squares + WEIGHT_OF_LAW * law.at(n)) / (freedom + WEIGHT_OF_LAW);
+            SizeMean {
+                n,
+                mean: mean - luck.predict(controls),
+                variance: variance / (freedom + 1.0) + luck.covariance_of(controls, controls),
+                freedom: freedom + WEIGHT_OF_LAW,
+            }
+        });
     (means.collect(), (spare - luck.rank) as f64)
 }

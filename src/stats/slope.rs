@@ -22,7 +22,11 @@ pub struct Point {
 impl Point {
     /// A count without controls.
     pub fn bare(n: f64, count: f64) -> Self {
-        Self { n, count, controls: Vec::new() }
+        Self {
+            n,
+            count,
+            controls: Vec::new(),
+        }
     }
 }
 
@@ -49,32 +53,78 @@ pub fn fit_slope(points: &[Point], noise: Noise, oscillates: bool) -> Option<Fit
         return None;
     }
     // Exact data has no variance, and rounding must not look like a misfit.
-    let least_variance = (1e-9 * sizes.iter().map(|size| size.mean.abs()).fold(1e-3, f64::max)).powi(2);
+    let least_variance = (1e-9
+        * sizes
+            .iter()
+            .map(|size| size.mean.abs())
+            .fold(1e-3, f64::max))
+    .powi(2);
     let misfit = within == 0.0 && bends(&sizes);
-    let scale = if within == 0.0 { line(&sizes, 0.0).squares / between } else { 1.0 };
-    sizes.iter_mut().for_each(|size| size.variance = (size.variance * scale).max(least_variance));
+    let scale = if within == 0.0 {
+        line(&sizes, 0.0).squares / between
+    } else {
+        1.0
+    };
+    sizes
+        .iter_mut()
+        .for_each(|size| size.variance = (size.variance * scale).max(least_variance));
 
-    let misfit = misfit || exceeds_chance(line(&sizes, 0.0).squares / between, between, within, MISFIT_LEVEL);
+    let misfit = misfit
+        || exceeds_chance(
+            line(&sizes, 0.0).squares / between,
+            between,
+            within,
+            MISFIT_LEVEL,
+        );
     let by_residuals = within == 0.0 || misfit || oscillates;
-    let solution = line(&sizes, if by_residuals { excess_variance(&sizes, between) } else { 0.0 });
-    let freedom = if by_residuals { between } else { satterthwaite(&sizes, &solution).min(within) };
+    let solution = line(
+        &sizes,
+        if by_residuals {
+            excess_variance(&sizes, between)
+        } else {
+            0.0
+        },
+    );
+    let freedom = if by_residuals {
+        between
+    } else {
+        satterthwaite(&sizes, &solution).min(within)
+    };
     let sum = |term: fn(&SizeMean) -> f64| sizes.iter().map(term).sum::<f64>();
-    let bar_freedom = |size: &SizeMean| if within == 0.0 { between } else { size.freedom.min(within) };
+    let bar_freedom = |size: &SizeMean| {
+        if within == 0.0 {
+            between
+        } else {
+            size.freedom.min(within)
+        }
+    };
     (solution.rank == 2).then(|| Fit {
-        c: Estimate::new(solution.coefficients[0], solution.covariance[(0, 0)], freedom),
+        c: Estimate::new(
+            solution.coefficients[0],
+            solution.covariance[(0, 0)],
+            freedom,
+        ),
         d: solution.coefficients[1],
         c_one_term: sum(|size| size.mean * size.n.ln()) / sum(|size| size.n.ln().powi(2)),
         misfit,
         sizes: sizes
             .iter()
-            .map(|size| (size.n, Estimate::new(size.mean, size.variance, bar_freedom(size))))
+            .map(|size| {
+                (
+                    size.n,
+                    Estimate::new(size.mean, size.variance, bar_freedom(size)),
+                )
+            })
             .collect(),
     })
 }
 
 fn weighted(sizes: &[SizeMean], excess: f64, terms: impl Fn(f64) -> Vec<f64>) -> Solution {
-    let row =
-        |size: &SizeMean| Row { x: terms(size.n), y: size.mean, weight: 1.0 / (size.variance + excess) };
+    let row = |size: &SizeMean| Row {
+        x: terms(size.n),
+        y: size.mean,
+        weight: 1.0 / (size.variance + excess),
+    };
     solve(&sizes.iter().map(row).collect::<Vec<_>>())
 }
 
@@ -92,15 +142,21 @@ fn exceeds_chance(ratio: f64, above: f64, below: f64, level: f64) -> bool {
 /// Without repetitions: whether a third term, a constant cost or a curvature, explains the residuals.
 fn bends(sizes: &[SizeMean]) -> bool {
     let (straight, freedom) = (line(sizes, 0.0), sizes.len() as f64 - 3.0);
-    let visible = sizes
-        .iter()
-        .any(|size| (size.mean - straight.predict(&[size.n.ln(), 1.0])).abs() > 1e-3 * size.mean.abs());
+    let visible = sizes.iter().any(|size| {
+        (size.mean - straight.predict(&[size.n.ln(), 1.0])).abs() > 1e-3 * size.mean.abs()
+    });
     let third_terms: [fn(f64) -> f64; 2] = [f64::recip, |n| n.ln().powi(2)];
     visible
         && third_terms.into_iter().any(|third| {
-            let left =
-                weighted(sizes, 0.0, |n| vec![n.ln(), 1.0, third(n)]).squares.max(1e-12 * straight.squares);
-            exceeds_chance((straight.squares - left) / (left / freedom), 1.0, freedom, BEND_LEVEL)
+            let left = weighted(sizes, 0.0, |n| vec![n.ln(), 1.0, third(n)])
+                .squares
+                .max(1e-12 * straight.squares);
+            exceeds_chance(
+                (straight.squares - left) / (left / freedom),
+                1.0,
+                freedom,
+                BEND_LEVEL,
+            )
         })
 }
 
@@ -109,7 +165,11 @@ fn excess_variance(sizes: &[SizeMean], freedom: f64) -> f64 {
     let (mut low, mut high) = (0.0, sizes.iter().map(|size| size.mean.powi(2)).sum::<f64>());
     for _ in 0..80 {
         let middle = (low + high) / 2.0;
-        *(if line(sizes, middle).squares > freedom { &mut low } else { &mut high }) = middle;
+        *(if line(sizes, middle).squares > freedom {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     low
 }
@@ -117,9 +177,14 @@ fn excess_variance(sizes: &[SizeMean], freedom: f64) -> f64 {
 /// The degrees of freedom of the slope's variance, from each size's share in it.
 fn satterthwaite(sizes: &[SizeMean], line: &Solution) -> f64 {
     let share = |size: &SizeMean| {
-        line.covariance_of(&[1.0, 0.0], &[size.n.ln(), 1.0]).powi(2) / size.variance / line.covariance[(0, 0)]
+        line.covariance_of(&[1.0, 0.0], &[size.n.ln(), 1.0]).powi(2)
+            / size.variance
+            / line.covariance[(0, 0)]
     };
-    1.0 / sizes.iter().map(|size| share(size).powi(2) / size.freedom).sum::<f64>()
+    1.0 / sizes
+        .iter()
+        .map(|size| share(size).powi(2) / size.freedom)
+        .sum::<f64>()
 }
 
 #[cfg(test)]
@@ -130,7 +195,10 @@ mod tests {
     const DESIGN: [(f64, usize); 5] = [(1e4, 200), (1e5, 20), (1e6, 3), (1e7, 1), (1e8, 1)];
 
     /// Points around 0.6·ln n − 1.4, with the offset and the control that `draw` gives for an n.
-    fn points(design: &[(f64, usize)], mut draw: impl FnMut(f64) -> (f64, Option<f64>)) -> Vec<Point> {
+    fn points(
+        design: &[(f64, usize)],
+        mut draw: impl FnMut(f64) -> (f64, Option<f64>),
+    ) -> Vec<Point> {
         let point = |n: f64| {
             let (offset, control) = draw(n);
             Point {
@@ -139,14 +207,20 @@ mod tests {
                 controls: control.map(|z| z * n).into_iter().collect(),
             }
         };
-        design.iter().flat_map(|&(n, reps)| vec![n; reps]).map(point).collect()
+        design
+            .iter()
+            .flat_map(|&(n, reps)| vec![n; reps])
+            .map(point)
+            .collect()
     }
 
     #[test]
     fn exact_data_gives_exact_coefficients() {
-        for design in
-            [&DESIGN[..], &[(1e3, 1), (1e4, 1), (1e5, 1), (1e6, 1), (1e7, 1)], &[(1e4, 2), (1e5, 2)]]
-        {
+        for design in [
+            &DESIGN[..],
+            &[(1e3, 1), (1e4, 1), (1e5, 1), (1e6, 1), (1e7, 1)],
+            &[(1e4, 2), (1e5, 2)],
+        ] {
             let fit = fit_slope(&points(design, |_| (0.0, None)), Noise::Unknown, false).unwrap();
             assert_near(fit.c.value, 0.6, 1e-10, "c");
             assert_near(fit.d, -1.4, 1e-9, "d");
@@ -180,11 +254,18 @@ mod tests {
                     (luck > 0.0).then_some(control),
                 )
             };
-            let fits: Vec<_> =
-                (0..400).map(|_| fit_slope(&points(&design, &mut draw), noise, false).unwrap()).collect();
-            let share =
-                |test: &dyn Fn(&Fit) -> bool| fits.iter().filter(|fit| test(fit)).count() as f64 / 400.0;
-            assert_near(share(&|fit| fit.c.covers(0.6)), 0.95, 0.035, (stays, shrinks, luck));
+            let fits: Vec<_> = (0..400)
+                .map(|_| fit_slope(&points(&design, &mut draw), noise, false).unwrap())
+                .collect();
+            let share = |test: &dyn Fn(&Fit) -> bool| {
+                fits.iter().filter(|fit| test(fit)).count() as f64 / 400.0
+            };
+            assert_near(
+                share(&|fit| fit.c.covers(0.6)),
+                0.95,
+                0.035,
+                (stays, shrinks, luck),
+            );
             assert!(
                 share(&|fit| fit.c.margin() < margin) > 0.5 && share(&|fit| fit.misfit) < 0.03,
                 "{stays} {shrinks} {luck}"
@@ -198,11 +279,17 @@ mod tests {
         for design in [&DESIGN[..], &single] {
             let fit = |start_up: f64| {
                 let mut normal = normal(2);
-                fit_slope(&points(design, |n| (0.002 * normal() + start_up / n, None)), Noise::Unknown, false)
-                    .unwrap()
+                fit_slope(
+                    &points(design, |n| (0.002 * normal() + start_up / n, None)),
+                    Noise::Unknown,
+                    false,
+                )
+                .unwrap()
             };
             let (straight, bent) = (fit(0.0), fit(5000.0));
-            assert!(!straight.misfit && bent.misfit && bent.c.margin() > 10.0 * straight.c.margin());
+            assert!(
+                !straight.misfit && bent.misfit && bent.c.margin() > 10.0 * straight.c.margin()
+            );
         }
     }
 }

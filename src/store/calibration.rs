@@ -15,10 +15,24 @@ pub(super) const SETUP_FILE: &str = "calibration.json";
 /// A table's file, and its columns before the measured ones.
 struct Layout(&'static str, [(&'static str, Kind); 4]);
 
-const BRANCH: Layout =
-    Layout("calibration-branch.csv", [("pass", Whole), ("p", Real), ("coins", Whole), ("clock_ghz", Real)]);
-const SWEEP: Layout =
-    Layout("calibration-sweep.csv", [("round", Whole), ("kernel", Text), ("n", Whole), ("keys", Whole)]);
+const BRANCH: Layout = Layout(
+    "calibration-branch.csv",
+    [
+        ("pass", Whole),
+        ("p", Real),
+        ("coins", Whole),
+        ("clock_ghz", Real),
+    ],
+);
+const SWEEP: Layout = Layout(
+    "calibration-sweep.csv",
+    [
+        ("round", Whole),
+        ("kernel", Text),
+        ("n", Whole),
+        ("keys", Whole),
+    ],
+);
 
 pub struct Calibration {
     pub setup: Setup,
@@ -34,15 +48,29 @@ impl Layout {
             .collect()
     }
 
-    fn write(&self, folder: &Path, rows: impl Iterator<Item = ([String; 4], [String; 6])>) -> Result<()> {
-        let header = self.columns().iter().map(|column| column.name().into()).collect();
+    fn write(
+        &self,
+        folder: &Path,
+        rows: impl Iterator<Item = ([String; 4], [String; 6])>,
+    ) -> Result<()> {
+        let header = self
+            .columns()
+            .iter()
+            .map(|column| column.name().into())
+            .collect();
         let rows = rows.map(|(own, measured)| [&own[..], &measured].concat());
-        write_atomically(&folder.join(self.0), &csv_lines([header].into_iter().chain(rows))?)
+        write_atomically(
+            &folder.join(self.0),
+            &csv_lines([header].into_iter().chain(rows))?,
+        )
     }
 
     fn read<T>(&self, folder: &Path, sample: impl Fn(Row) -> Result<T>) -> Result<Vec<T>> {
         naming(&folder.join(self.0), |path| {
-            Sheet::parse(&read_text(path)?, self.columns())?.rows().map(sample).collect()
+            Sheet::parse(&read_text(path)?, self.columns())?
+                .rows()
+                .map(sample)
+                .collect()
         })
     }
 }
@@ -52,19 +80,32 @@ impl Calibration {
     pub(super) fn write(&self, folder: &Path) -> Result<()> {
         let branch = |s: &BranchSample| {
             (
-                [s.pass.to_string(), s.p.to_string(), s.coins.to_string(), format!("{:.4}", s.clock_ghz)],
+                [
+                    s.pass.to_string(),
+                    s.p.to_string(),
+                    s.coins.to_string(),
+                    format!("{:.4}", s.clock_ghz),
+                ],
                 measured_cells(&s.measured),
             )
         };
         let sweep = |s: &SweepSample| {
             (
-                [s.round.to_string(), s.kernel.to_string(), s.n.to_string(), s.keys.to_string()],
+                [
+                    s.round.to_string(),
+                    s.kernel.to_string(),
+                    s.n.to_string(),
+                    s.keys.to_string(),
+                ],
                 measured_cells(&s.measured),
             )
         };
         BRANCH.write(folder, self.samples.branch.iter().map(branch))?;
         SWEEP.write(folder, self.samples.sweep.iter().map(sweep))?;
-        write_atomically(&folder.join(SETUP_FILE), &serde_json::to_vec_pretty(&self.setup)?)
+        write_atomically(
+            &folder.join(SETUP_FILE),
+            &serde_json::to_vec_pretty(&self.setup)?,
+        )
     }
 
     pub(super) fn read(folder: &Path) -> Result<Self> {
@@ -75,11 +116,20 @@ impl Calibration {
             if p > 1.0 || coins == 0 {
                 return Err(row.error("p must lie from 0 to 1, and coins above 0"));
             }
-            Ok(BranchSample { pass, p, coins, clock_ghz, measured: read_measured(&row, true)? })
+            Ok(BranchSample {
+                pass,
+                p,
+                coins,
+                clock_ghz,
+                measured: read_measured(&row, true)?,
+            })
         })?;
         let sweep = SWEEP.read(folder, |row| {
-            let (round, n, keys) =
-                (row.count("round")? as u32, row.count("n")? as u32, row.count("keys")? as u32);
+            let (round, n, keys) = (
+                row.count("round")? as u32,
+                row.count("n")? as u32,
+                row.count("keys")? as u32,
+            );
             if n < 2 || keys < n {
                 return Err(row.error("n must lie from 2 to keys"));
             }
@@ -91,6 +141,9 @@ impl Calibration {
                 measured: read_measured(&row, true)?,
             })
         })?;
-        Ok(Self { setup, samples: Samples { branch, sweep } })
+        Ok(Self {
+            setup,
+            samples: Samples { branch, sweep },
+        })
     }
 }

@@ -24,6 +24,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 /// Rows of cells as CSV.
 pub fn csv_lines(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.write_record(row))?;
+    rows.into_iter()
+        .try_for_each(|row| writer.write_record(row))?;
     Ok(writer.into_inner()?)
 }

@@ -37,13 +37,18 @@ fn read_run_file(folder: &Path) -> Result<RunFile> {
     naming(&folder.join(RUN_FILE), |path| {
         let file: RunFile = read_versioned(path)?;
         file.plan.check().context("damaged")?;
-        ensure!(file.xi.is_none_or(|xi| xi >= 0.0), "damaged: xi is negative");
+        ensure!(
+            file.xi.is_none_or(|xi| xi >= 0.0),
+            "damaged: xi is negative"
+        );
         Ok(file)
     })
 }
 
 fn holds_run(folder: &Path) -> bool {
-    [RUN_FILE, SAMPLES_FILE, "fits.csv"].iter().any(|name| folder.join(name).exists())
+    [RUN_FILE, SAMPLES_FILE, "fits.csv"]
+        .iter()
+        .any(|name| folder.join(name).exists())
 }
 
 fn holds_calibration(folder: &Path) -> bool {
@@ -59,41 +64,75 @@ impl Contents {
         );
         let read_run = || {
             let file = read_run_file(folder)?;
-            let (samples, torn) =
-                naming(&folder.join(SAMPLES_FILE), |path| samples::parse(&file.plan, &read_text(path)?))?;
-            anyhow::Ok(Run { file, samples, torn })
+            let (samples, torn) = naming(&folder.join(SAMPLES_FILE), |path| {
+                samples::parse(&file.plan, &read_text(path)?)
+            })?;
+            anyhow::Ok(Run {
+                file,
+                samples,
+                torn,
+            })
         };
         let run = holds_run(folder).then(read_run).transpose()?;
-        let calibration = holds_calibration(folder).then(|| Calibration::read(folder)).transpose()?;
+        let calibration = holds_calibration(folder)
+            .then(|| Calibration::read(folder))
+            .transpose()?;
         ensure!(
             run.is_some() || calibration.is_some(),
             "{} holds no results: it has no {RUN_FILE} and no {}",
             folder.display(),
             calibration::SETUP_FILE
         );
-        Ok(Self { path: folder.to_owned(), run, calibration })
+        Ok(Self {
+            path: folder.to_owned(),
+            run,
+            calibration,
+        })
     }
 
     /// The measurement's setup, or else the calibration's.
     pub fn setup(&self) -> &Setup {
-        let calibration = self.calibration.as_ref().map(|calibration| &calibration.setup);
-        self.run.as_ref().map(|run| &run.file.setup).or(calibration).expect("`read` found one of them")
+        let calibration = self
+            .calibration
+            .as_ref()
+            .map(|calibration| &calibration.setup);
+        self.run
+            .as_ref()
+            .map(|run| &run.file.setup)
+            .or(calibration)
+            .expect("`read` found one of them")
     }
 }
 
 /// A name under `results/` that is not taken, from the CPU and the time.
 pub fn default_folder(setup: &Setup) -> PathBuf {
-    let cpu = setup.machine.cpu.to_lowercase().replace("(r)", "").replace("(tm)", "");
-    let words: Vec<_> =
-        cpu.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(6).collect();
+    let cpu = setup
+        .machine
+        .cpu
+        .to_lowercase()
+        .replace("(r)", "")
+        .replace("(tm)", "");
+    let words: Vec<_> = cpu
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .take(6)
+        .collect();
     let stem = format!(
         "results/{}-{}",
         words.join("-"),
         setup.started.replace([':', '-', 'Z'], "").replace('T', "-")
     );
-    let names = (1..)
-        .map(|number| PathBuf::from(if number == 1 { stem.clone() } else { format!("{stem}-{number}") }));
-    names.into_iter().find(|name| !name.exists()).expect("the names never end")
+    let names = (1..).map(|number| {
+        PathBuf::from(if number == 1 {
+            stem.clone()
+        } else {
+            format!("{stem}-{number}")
+        })
+    });
+    names
+        .into_iter()
+        .find(|name| !name.exists())
+        .expect("the names never end")
 }
 
 /// A folder with one writer. The lock ends with the process, however that ends.
@@ -105,17 +144,29 @@ pub struct LockedFolder {
 impl LockedFolder {
     /// Makes the folder if need be, and proves that it can be written.
     pub fn create(path: &Path) -> Result<Self> {
-        let unwritable =
-            || format!("cannot write to the folder {}; choose another with --out", path.display());
+        let unwritable = || {
+            format!(
+                "cannot write to the folder {}; choose another with --out",
+                path.display()
+            )
+        };
         fs::create_dir_all(path).with_context(unwritable)?;
         // Some systems can neither open nor lock a folder; the run matters more than the guard.
         let lock = File::open(path).ok();
         if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            bail!("another missfit is writing to {}; wait for it, or choose another folder", path.display());
+            bail!(
+                "another missfit is writing to {}; wait for it, or choose another folder",
+                path.display()
+            );
         }
         let probe = path.join(".missfit-probe");
-        fs::write(&probe, "probe").and(fs::remove_file(&probe)).with_context(unwritable)?;
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        fs::write(&probe, "probe")
+            .and(fs::remove_file(&probe))
+            .with_context(unwritable)?;
+        Ok(Self {
+            path: path.to_owned(),
+            _lock: lock,
+        })
     }
 
     /// The folder of a run that is to go on, with that run's `run.json`.
@@ -149,7 +200,9 @@ impl LockedFolder {
 
     /// The writer of `samples.csv`, and the samples that are there already.
     pub fn samples<'a>(&self, plan: &'a Plan) -> Result<(SampleWriter<'a>, Vec<Sample>)> {
-        naming(&self.path.join(SAMPLES_FILE), |path| SampleWriter::open(plan, path))
+        naming(&self.path.join(SAMPLES_FILE), |path| {
+            SampleWriter::open(plan, path)
+        })
     }
 
     /// Refuses, before any work, a calibration that could not be stored here.
@@ -178,7 +231,12 @@ impl LockedFolder {
                 machine.cpu_id.as_ref(),
                 machine.core_type.as_ref(),
             ];
-            facts.into_iter().flatten().cloned().collect::<Vec<_>>().join(", ")
+            facts
+                .into_iter()
+                .flatten()
+                .cloned()
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         ensure!(
             stored.machine.same_cpu(&here.machine),

@@ -43,7 +43,9 @@ impl Setup {
             tool_version: env!("CARGO_PKG_VERSION").into(),
             compiler: env!("MISSFIT_COMPILER").into(),
             debug_build: cfg!(debug_assertions),
-            started: jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+            started: jiff::Timestamp::now()
+                .strftime("%Y-%m-%dT%H:%M:%SZ")
+                .to_string(),
             label,
             machine: meter.map_or_else(Machine::unpinned, Meter::machine),
             counters: meter.map_or(CounterStatus::Off, |meter| meter.counters().clone()),
@@ -73,7 +75,13 @@ impl Setup {
     }
 
     pub fn is_speculative(&self) -> bool {
-        matches!(self.counters, CounterStatus::Counting { speculative: true, .. })
+        matches!(
+            self.counters,
+            CounterStatus::Counting {
+                speculative: true,
+                ..
+            }
+        )
     }
 }
 
@@ -84,7 +92,9 @@ pub(super) fn read_versioned<T: DeserializeOwned>(path: &Path) -> Result<T> {
     match json["format_version"].as_u64() {
         Some(FORMAT_VERSION) => serde_json::from_value(json).context("damaged"),
         Some(newer) if newer > FORMAT_VERSION => {
-            bail!("its format version {newer} is newer than this missfit's {FORMAT_VERSION}; update missfit")
+            bail!(
+                "its format version {newer} is newer than this missfit's {FORMAT_VERSION}; update missfit"
+            )
         }
         _ => bail!("damaged, as it has no valid format_version"),
     }

@@ -6,7 +6,10 @@ use crate::support::*;
 fn a_calibration_shares_a_folder_and_is_redrawn_alike() {
     let desk = Desk::new();
     desk.run("measure --sizes 1000 --reps 1 --out run");
-    let output = desk.command("calibrate --seconds 1 --out run --json").output().unwrap();
+    let output = desk
+        .command("calibrate --seconds 1 --out run --json")
+        .output()
+        .unwrap();
     assert_eq!(desk.rows("run/calibration-branch.csv").len() % 21, 0);
     desk.refuses("calibrate --out run", 1, "already holds a calibration");
 
@@ -14,7 +17,10 @@ fn a_calibration_shares_a_folder_and_is_redrawn_alike() {
     if output.status.success() {
         let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         for key in ["source", "penalty_ns", "xi", "miss_rate"] {
-            assert!(!found[key].is_null() && found[key] == redrawn["calibration"][key], "{key}");
+            assert!(
+                !found[key].is_null() && found[key] == redrawn["calibration"][key],
+                "{key}"
+            );
         }
         assert!(desk.is_png("run/miss-rate.png") && desk.is_png("run/skew.png"));
     } else {

@@ -4,7 +4,9 @@ use crate::support::*;
 
 fn median_of_3<'a>(rows: &'a [Row], machine: &str, source: &str) -> &'a Row {
     rows.iter()
-        .find(|row| row["machine"] == machine && row["kernel"] == "cqs:1,1" && row["source"] == source)
+        .find(|row| {
+            row["machine"] == machine && row["kernel"] == "cqs:1,1" && row["source"] == source
+        })
         .unwrap()
 }
 
@@ -19,14 +21,18 @@ fn counts_are_paired_with_counts_and_never_with_a_simulation() {
         ("reseeded", "sim_2bit_sc"),
     ] {
         desk.copy_with_counters(name, predictor);
-        desk.edit_json(&format!("{name}/run.json"), |run| run["label"] = name.into());
+        desk.edit_json(&format!("{name}/run.json"), |run| {
+            run["label"] = name.into()
+        });
     }
     desk.edit_rows("worse/samples.csv", |row| {
         drop(row.insert("time_ns".into(), (2.0 * number(row, "time_ns")).to_string()))
     });
     desk.edit_json("reseeded/run.json", |run| run["plan"]["seed"] = 2.into());
     assert_says(
-        &desk.run("compare guest first worse twin reseeded --out out").out,
+        &desk
+            .run("compare guest first worse twin reseeded --out out")
+            .out,
         "first, paired, within noise",
     );
 
@@ -34,18 +40,37 @@ fn counts_are_paired_with_counts_and_never_with_a_simulation() {
     let [first, worse, twin, reseeded] =
         ["first", "worse", "twin", "reseeded"].map(|name| median_of_3(&rows, name, "hardware"));
     let [low, high] = ["c_difference_low", "c_difference_high"].map(|column| number(worse, column));
-    assert!((low..high).contains(&(0.68571 - 0.61062)) && high - low < 0.01, "{low} to {high}");
+    assert!(
+        (low..high).contains(&(0.68571 - 0.61062)) && high - low < 0.01,
+        "{low} to {high}"
+    );
     assert_near(number(worse, "time_ratio"), 2.0, 1e-9);
-    let verdict =
-        |row: &Row| ["c_against", "c_paired", "c_within_noise"].map(|column| row[column].clone()).join(" ");
+    let verdict = |row: &Row| {
+        ["c_against", "c_paired", "c_within_noise"]
+            .map(|column| row[column].clone())
+            .join(" ")
+    };
     assert_eq!(
         [first, worse, twin, reseeded].map(verdict),
-        ["  ", "first true false", "first true true", "first false true"]
+        [
+            "  ",
+            "first true false",
+            "first true true",
+            "first false true"
+        ]
     );
-    assert!(rows.iter().all(|row| row["source"] == "hardware" || row["c_difference"].is_empty()));
-    assert_eq!(desk.rows("out/compare-calibration.csv")[0]["source"], "timing");
     assert!(
-        ["misses", "time", "miss-rate"].iter().all(|plot| desk.is_png(&format!("out/compare-{plot}.png")))
+        rows.iter()
+            .all(|row| row["source"] == "hardware" || row["c_difference"].is_empty())
+    );
+    assert_eq!(
+        desk.rows("out/compare-calibration.csv")[0]["source"],
+        "timing"
+    );
+    assert!(
+        ["misses", "time", "miss-rate"]
+            .iter()
+            .all(|plot| desk.is_png(&format!("out/compare-{plot}.png")))
     );
 }
 
@@ -60,7 +85,14 @@ fn runs_that_are_not_alike_are_compared_with_warnings() {
             serde_json::json!({ "status": "counting", "events": ["br_mis_pred"], "speculative": true });
     });
     let said = desk.run("compare a b");
-    for aspect in ["cutoff: 16", "compiler", "event", "kind of misses: retired", "sizes", "kernels"] {
+    for aspect in [
+        "cutoff: 16",
+        "compiler",
+        "event",
+        "kind of misses: retired",
+        "sizes",
+        "kernels",
+    ] {
         assert_says(&said.err, &format!("differ in {aspect}"));
     }
     assert_says(&said.out, "cqs:0,0");
@@ -74,13 +106,17 @@ fn labels_and_cpu_names_stay_text() {
         run["label"] = "=1+1 <script>alert(1)</script>\u{1b}[2J".into();
         run["machine"]["cpu"] = "@SUM(A1) <b>\"bold\"".into();
     });
-    for (command, page) in [("compare run --out out", "out/compare.html"), ("report run", "run/report.html")]
-    {
+    for (command, page) in [
+        ("compare run --out out", "out/compare.html"),
+        ("report run", "run/report.html"),
+    ] {
         let (said, page) = (desk.run(command), desk.read(page));
         assert!(!said.out.contains('\u{1b}') && !said.err.contains('\u{1b}'));
         assert!(
             page.contains("&lt;script&gt;")
-                && ["<script", "<b>", "://"].iter().all(|live| !page.contains(live))
+                && ["<script", "<b>", "://"]
+                    .iter()
+                    .all(|live| !page.contains(live))
         );
     }
     let row = &desk.rows("out/compare.csv")[0];

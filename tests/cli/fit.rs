@@ -5,7 +5,10 @@ use crate::support::*;
 /// Two series with c = 0.7 and 0.4, and d = 1. Start-up inflates the smallest size.
 fn counts() -> String {
     let row = |(name, c): (&str, f64), n: f64| {
-        format!("{name},{n},{:.1}\n", n * (c * n.ln() + 1.0) + if n < 1e4 { 9000.0 } else { 0.0 })
+        format!(
+            "{name},{n},{:.1}\n",
+            n * (c * n.ln() + 1.0) + if n < 1e4 { 9000.0 } else { 0.0 }
+        )
     };
     let rows = [("médian", 0.7), ("skewed", 0.4)]
         .map(|series| [1e3, 1e4, 1e5, 1e6, 1e7].map(|n| row(series, n)).concat());
@@ -31,9 +34,15 @@ fn anyones_counts_are_fitted_and_drawn() {
 fn a_european_spreadsheet_gives_the_same_and_its_code_page_is_told() {
     let desk = Desk::new();
     desk.write("plain.csv", counts());
-    let european =
-        counts().replace(',', ";").replace('.', ",").replace(";1000000;", ";1E+06;").replace('\n', "\r\n");
-    desk.write("european.csv", european.chars().map(|c| c as u8).collect::<Vec<_>>());
+    let european = counts()
+        .replace(',', ";")
+        .replace('.', ",")
+        .replace(";1000000;", ";1E+06;")
+        .replace('\n', "\r\n");
+    desk.write(
+        "european.csv",
+        european.chars().map(|c| c as u8).collect::<Vec<_>>(),
+    );
     assert_eq!(desk.json("fit european.csv"), desk.json("fit plain.csv"));
     assert_says(&desk.run("fit european.csv").err, "Windows-1252");
 }

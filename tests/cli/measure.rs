@@ -12,10 +12,17 @@ fn has_counters(desk: &Desk) -> bool {
 fn the_default_kernels_meet_their_theory_in_a_new_folder() {
     let desk = Desk::new();
     let said = desk.run("measure --sizes 3000..3e4 --reps 40");
-    assert_says(&said.out, "The c of tertiles-of-5 differs from that of median-of-3 by");
+    assert_says(
+        &said.out,
+        "The c of tertiles-of-5 differs from that of median-of-3 by",
+    );
     assert_eq!(said.err.contains("debug build"), cfg!(debug_assertions));
 
-    let made = fs::read_dir(desk.path("results")).unwrap().next().unwrap().unwrap();
+    let made = fs::read_dir(desk.path("results"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap();
     let folder = format!("results/{}", made.file_name().display());
     assert!(
         desk.read(&format!("{folder}/fits.csv"))
@@ -42,7 +49,10 @@ fn without_counters_their_cells_are_empty_and_the_reason_is_told() {
     if has_counters(&desk) {
         return skip("this machine has counters");
     }
-    assert_says(&desk.run("measure --sizes 1000 --reps 1 --out run").err, "fix:");
+    assert_says(
+        &desk.run("measure --sizes 1000 --reps 1 --out run").err,
+        "fix:",
+    );
     assert_says(&desk.read("run/run.json"), "unavailable");
     assert!(
         desk.rows("run/samples.csv")
@@ -80,7 +90,10 @@ fn one_size_keeps_its_samples_and_baselines_leave_cells_empty() {
     assert_says(&said.err, "too few sizes");
     let rows = desk.rows("run/samples.csv");
     assert_eq!(rows.len(), 8);
-    assert!(rows.iter().all(|row| row["sim_tage"].is_empty() == (row["kernel"] != "cqs:500,500")));
+    assert!(
+        rows.iter()
+            .all(|row| row["sim_tage"].is_empty() == (row["kernel"] != "cqs:500,500"))
+    );
 }
 
 #[test]
@@ -117,7 +130,11 @@ fn a_size_beyond_the_memory_limit_is_refused() {
     let desk = Desk::new();
     let mut command = Command::new("sh");
     command
-        .args(["-c", r#"ulimit -v 8000000; exec "$@" measure --sizes 4e9"#, "sh"])
+        .args([
+            "-c",
+            r#"ulimit -v 8000000; exec "$@" measure --sizes 4e9"#,
+            "sh",
+        ])
         .args(program())
         .current_dir(desk.path(""));
     assert_says(&finish(&mut command, 1).err, "lower --sizes");
@@ -130,7 +147,12 @@ fn a_closed_pipe_costs_no_file() {
     drop(reader);
     let mut command = desk.command("measure --sizes 1000 --reps 1 --out run");
     assert!(
-        command.stdout(writer.try_clone().unwrap()).stderr(Stdio::from(writer)).status().unwrap().success()
+        command
+            .stdout(writer.try_clone().unwrap())
+            .stderr(Stdio::from(writer))
+            .status()
+            .unwrap()
+            .success()
     );
     assert!(desk.path("run/report.html").exists());
 }
@@ -138,6 +160,9 @@ fn a_closed_pipe_costs_no_file() {
 /// Straight to stderr, which the test runner does not hide.
 fn skip(why: &str) {
     use std::io::Write;
-    let line = format!("SKIPPED {}: {why}\n", std::thread::current().name().unwrap());
+    let line = format!(
+        "SKIPPED {}: {why}\n",
+        std::thread::current().name().unwrap()
+    );
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }

@@ -27,11 +27,22 @@ fn predict_gives_every_coefficient() {
 #[test]
 fn optimize_names_a_kernel_that_predict_agrees_with() {
     let desk = Desk::new();
-    assert_near(desk.json("optimize yqs --xi 30")["cost"].clone(), 33.1382, 1e-4);
+    assert_near(
+        desk.json("optimize yqs --xi 30")["cost"].clone(),
+        33.1382,
+        1e-4,
+    );
     for flags in ["yqs", "cqs", "yqs --k 101", "cqs --k 11"] {
         let best = desk.json(&format!("optimize {flags} --xi 30 --predictor 1bit"));
-        let predicted = desk.json(&format!("predict {} --xi 30", best["kernel"].as_str().unwrap()));
-        assert_near(best["cost"].clone(), predicted[0]["cost"]["1bit"].as_f64().unwrap(), 1e-9);
+        let predicted = desk.json(&format!(
+            "predict {} --xi 30",
+            best["kernel"].as_str().unwrap()
+        ));
+        assert_near(
+            best["cost"].clone(),
+            predicted[0]["cost"]["1bit"].as_f64().unwrap(),
+            1e-9,
+        );
     }
     let inverse = desk.json("optimize cqs --tau 0.1");
     assert_near(inverse["xi"].clone(), 82.833, 1e-3);
@@ -48,6 +59,13 @@ fn paper_writes_the_table_and_seven_figures() {
     let table = desk.rows("paper/coefficients.csv");
     assert_eq!((table.len(), &*table[1]["kernel"]), (10, "yqs:0,0,0"));
     assert_near(number(&table[1], "1bit"), 101.0 / 150.0, 1e-9);
-    let files = std::fs::read_dir(desk.path("paper")).unwrap().map(|file| file.unwrap().file_name());
-    assert_eq!(files.filter(|file| desk.is_png(&format!("paper/{}", file.display()))).count(), 7);
+    let files = std::fs::read_dir(desk.path("paper"))
+        .unwrap()
+        .map(|file| file.unwrap().file_name());
+    assert_eq!(
+        files
+            .filter(|file| desk.is_png(&format!("paper/{}", file.display())))
+            .count(),
+        7
+    );
 }

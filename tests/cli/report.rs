@@ -11,11 +11,22 @@ fn a_folder_of_format_1_opens_whole() {
     let redone = desk.rows("run/fits.csv");
     assert_eq!((stored.len(), redone.len()), (12, 12));
     for (stored, redone) in stored.iter().zip(&redone) {
-        for column in ["c", "c_low", "c_high", "d", "c_one_term", "c_theory", "c_raw"] {
+        for column in [
+            "c",
+            "c_low",
+            "c_high",
+            "d",
+            "c_one_term",
+            "c_theory",
+            "c_raw",
+        ] {
             assert_near(number(redone, column), number(stored, column), 1e-6);
         }
     }
-    assert_eq!((&json["cost_model"]["xi"], &json["calibration"]["source"]), (&30.0.into(), &"timing".into()));
+    assert_eq!(
+        (&json["cost_model"]["xi"], &json["calibration"]["source"]),
+        (&30.0.into(), &"timing".into())
+    );
     assert_eq!(json["calibration"]["miss_rate"][10]["f"], 0.5);
 
     let page = desk.read("run/report.html");
@@ -31,7 +42,9 @@ fn every_platform_makes_the_fixtures_inputs_and_simulated_counts() {
     let desk = Desk::new();
     desk.copy_fixture("stored");
     let kernels = "--kernel cqs:1,1 --kernel yqs:1,1,1 --kernel cqs:4,0 --kernel yqs@0.2,0.5,0.3";
-    desk.run(&format!("measure --replay-only --sizes 2000,8000,32000 --reps 30 {kernels} --out here"));
+    desk.run(&format!(
+        "measure --replay-only --sizes 2000,8000,32000 --reps 30 {kernels} --out here"
+    ));
     let [here, stored] = ["here", "stored"].map(|folder| {
         let mut rows = repeatable(desk.rows(&format!("{folder}/samples.csv")));
         rows.retain(|row| row["kernel"] != "block");
@@ -47,7 +60,10 @@ fn hardware_counts_get_their_own_rows_plot_and_nearest_predictor() {
     desk.copy_with_counters("run", "sim_1bit");
     assert_says(&desk.run("report run").out, "with hardware");
     let fits = desk.rows("run/fits.csv");
-    let fit = fits.iter().find(|fit| fit["kernel"] == "cqs:1,1" && fit["source"] == "hardware").unwrap();
+    let fit = fits
+        .iter()
+        .find(|fit| fit["kernel"] == "cqs:1,1" && fit["source"] == "hardware")
+        .unwrap();
     assert_near(number(fit, "c"), 24.0 / 35.0, 0.01);
     assert_eq!((&*fit["nearest"], &*fit["c_theory"]), ("1bit", ""));
     assert!(desk.is_png("run/misses-hardware.png"));
@@ -58,16 +74,25 @@ fn samples_that_went_through_a_spreadsheet_give_the_same_fits() {
     let desk = Desk::new();
     desk.copy_measurement("run");
     let before = desk.json("report run");
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).from_path(desk.path("run/samples.csv")).unwrap();
-    let lines: Vec<_> =
-        reader.records().map(|record| record.unwrap().iter().collect::<Vec<_>>().join(";")).collect();
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_path(desk.path("run/samples.csv"))
+        .unwrap();
+    let lines: Vec<_> = reader
+        .records()
+        .map(|record| record.unwrap().iter().collect::<Vec<_>>().join(";"))
+        .collect();
     let text = format!(
         "\u{feff}My run\r\n\r\n{}\r\n{}\r\n;;;\r\n",
         lines[0].to_uppercase(),
         lines[1..].join("\r\n")
     );
-    desk.write("run/samples.csv", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.write(
+        "run/samples.csv",
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     assert_eq!(desk.json("report run"), before);
 }
 
@@ -75,7 +100,12 @@ fn samples_that_went_through_a_spreadsheet_give_the_same_fits() {
 fn damage_is_named_by_file_and_cause() {
     /// The file, a text in it and its replacement, and the cause to be named.
     const DAMAGE: [[&str; 4]; 8] = [
-        ["run.json", "\"format_version\": 1", "\"format_version\": 2", "its format version 2 is newer"],
+        [
+            "run.json",
+            "\"format_version\": 1",
+            "\"format_version\": 2",
+            "its format version 2 is newer",
+        ],
         ["run.json", "{", "", "damaged"],
         ["run.json", "\"cutoff\": 16", "\"cutoff\": 1", "damaged"],
         [

@@ -17,22 +17,38 @@ static UNBROKEN: LazyLock<Vec<Row>> = LazyLock::new(|| {
 /// A run that has stored its two small sizes.
 fn start(desk: &Desk) -> Child {
     let mut command = desk.command(&format!("measure {PLAN} --out run"));
-    let child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let clock = Instant::now();
-    while std::fs::read_to_string(desk.path("run/samples.csv")).map_or(0, |text| text.lines().count()) < 25 {
-        assert!(clock.elapsed() < Duration::from_secs(120), "no rows reach the disk");
+    while std::fs::read_to_string(desk.path("run/samples.csv"))
+        .map_or(0, |text| text.lines().count())
+        < 25
+    {
+        assert!(
+            clock.elapsed() < Duration::from_secs(120),
+            "no rows reach the disk"
+        );
         std::thread::sleep(Duration::from_millis(2));
     }
     child
 }
 
 fn signal(child: &Child, name: &str) {
-    finish(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]), 0);
+    finish(
+        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]),
+        0,
+    );
 }
 
 fn assert_reports_and_resumes(desk: &Desk) {
     let whole_rows = desk.read("run/samples.csv").matches(",yes").count();
-    assert_says(&desk.run("report run").err, &format!("has {whole_rows} of its 36 sorts"));
+    assert_says(
+        &desk.run("report run").err,
+        &format!("has {whole_rows} of its 36 sorts"),
+    );
     desk.run("measure --resume --out run");
     assert_eq!(repeatable(desk.rows("run/samples.csv")), *UNBROKEN);
 }
@@ -47,7 +63,10 @@ fn a_second_writer_is_refused_and_kill_9_loses_nothing() {
     child.kill().and(child.wait()).unwrap();
     for rival in rivals {
         assert_eq!(rival.status.code(), Some(1));
-        assert_says(&String::from_utf8_lossy(&rival.stderr), "another missfit is writing");
+        assert_says(
+            &String::from_utf8_lossy(&rival.stderr),
+            "another missfit is writing",
+        );
     }
     assert_reports_and_resumes(&desk);
 }
@@ -69,7 +88,10 @@ fn a_full_disk_loses_only_the_torn_row() {
     // A limit on file size cuts a write short, just as a full disk does.
     let script = format!(r#"trap "" XFSZ; ulimit -f 4; exec "$@" measure {PLAN} --out run"#);
     let mut command = Command::new("sh");
-    command.args(["-c", &script, "sh"]).args(program()).current_dir(desk.path(""));
+    command
+        .args(["-c", &script, "sh"])
+        .args(program())
+        .current_dir(desk.path(""));
     assert_says(&finish(&mut command, 1).err, "its complete rows are safe");
     assert_reports_and_resumes(&desk);
 }
@@ -80,9 +102,19 @@ fn another_plan_build_or_cpu_is_refused() {
     desk.refuses("measure --resume --out run", 1, "nothing to resume");
     desk.run("measure --sizes 1000 --reps 1 --out run");
     let before = desk.read("run/samples.csv");
-    for flags in ["--sizes 2000", "--seed 2", "--kernel block", "--cutoff 20", "--reps 2", "--predictor tage"]
-    {
-        desk.refuses(&format!("measure --resume --out run {flags}"), 2, "another plan");
+    for flags in [
+        "--sizes 2000",
+        "--seed 2",
+        "--kernel block",
+        "--cutoff 20",
+        "--reps 2",
+        "--predictor tage",
+    ] {
+        desk.refuses(
+            &format!("measure --resume --out run {flags}"),
+            2,
+            "another plan",
+        );
     }
     desk.run("measure --resume --out run --sizes 1e3 --seed 1");
     desk.edit_json("run/run.json", |run| run["compiler"] = "rustc 1.0.0".into());

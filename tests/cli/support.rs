@@ -21,7 +21,11 @@ pub struct Said {
 /// The program, behind the emulator that `MISSFIT_RUNNER` names, if any.
 pub fn program() -> Vec<String> {
     let runner = std::env::var("MISSFIT_RUNNER").unwrap_or_default();
-    runner.split_whitespace().chain([env!("CARGO_BIN_EXE_missfit")]).map(String::from).collect()
+    runner
+        .split_whitespace()
+        .chain([env!("CARGO_BIN_EXE_missfit")])
+        .map(String::from)
+        .collect()
 }
 
 impl Desk {
@@ -37,7 +41,10 @@ impl Desk {
     pub fn command(&self, line: &str) -> Command {
         let program = program();
         let mut command = Command::new(&program[0]);
-        command.args(&program[1..]).args(line.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(&program[1..])
+            .args(line.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
@@ -68,7 +75,11 @@ impl Desk {
     }
 
     pub fn rows(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
     }
 
     pub fn edit_rows(&self, name: &str, edit: impl FnMut(&mut Row)) {
@@ -76,7 +87,8 @@ impl Desk {
         rows.iter_mut().for_each(edit);
         let mut writer = csv::Writer::from_path(self.path(name)).unwrap();
         writer.write_record(rows[0].keys()).unwrap();
-        rows.iter().for_each(|row| writer.write_record(row.values()).unwrap());
+        rows.iter()
+            .for_each(|row| writer.write_record(row.values()).unwrap());
     }
 
     pub fn edit_json(&self, name: &str, edit: impl FnOnce(&mut Value)) {
@@ -89,7 +101,8 @@ impl Desk {
     pub fn copy_fixture(&self, to: &str) {
         fs::create_dir(self.path(to)).unwrap();
         for file in
-            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")).unwrap()
+            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+                .unwrap()
         {
             let file = file.unwrap();
             fs::copy(file.path(), self.path(to).join(file.file_name())).unwrap();
@@ -122,8 +135,12 @@ impl Desk {
 
 #[track_caller]
 pub fn finish(command: &mut Command, code: i32) -> Said {
-    let checked =
-        command.output().unwrap().assert().append_context("command", format!("{command:?}")).code(code);
+    let checked = command
+        .output()
+        .unwrap()
+        .assert()
+        .append_context("command", format!("{command:?}"))
+        .code(code);
     let [out, err] = [&checked.get_output().stdout, &checked.get_output().stderr]
         .map(|bytes| String::from_utf8(bytes.clone()).unwrap());
     Said { out, err }
@@ -133,7 +150,10 @@ pub fn finish(command: &mut Command, code: i32) -> Said {
 #[track_caller]
 pub fn assert_says(text: &str, phrase: &str) {
     assert!(
-        text.split_whitespace().collect::<Vec<_>>().join(" ").contains(phrase),
+        text.split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .contains(phrase),
         "no {phrase:?} in:\n{text}"
     );
 }
@@ -142,7 +162,9 @@ pub fn assert_says(text: &str, phrase: &str) {
 pub fn assert_near(value: impl Into<Value>, expected: f64, tolerance: f64) {
     let value = value.into();
     assert!(
-        value.as_f64().is_some_and(|value| (value - expected).abs() <= tolerance),
+        value
+            .as_f64()
+            .is_some_and(|value| (value - expected).abs() <= tolerance),
         "{value} is not {expected} ± {tolerance}"
     );
 }
@@ -154,7 +176,15 @@ pub fn number(row: &Row, column: &str) -> f64 {
 
 /// The rows without what differs from run to run.
 pub fn repeatable(mut rows: Vec<Row>) -> Vec<Row> {
-    let measured = ["time_ns", "branch_misses", "branches", "instructions", "cycles", "context_switches"];
-    rows.iter_mut().for_each(|row| row.retain(|column, _| !measured.contains(&column.as_str())));
+    let measured = [
+        "time_ns",
+        "branch_misses",
+        "branches",
+        "instructions",
+        "cycles",
+        "context_switches",
+    ];
+    rows.iter_mut()
+        .for_each(|row| row.retain(|column, _| !measured.contains(&column.as_str())));
     rows
 }

@@ -27,13 +27,20 @@ pub struct Diagnosis {
 
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "no hardware counters: {}\n  fix: {}", self.cause, self.fix)
+        write!(
+            f,
+            "no hardware counters: {}\n  fix: {}",
+            self.cause, self.fix
+        )
     }
 }
 
 impl Diagnosis {
     fn new(cause: impl Into<String>, fix: &str) -> Self {
-        Self { cause: cause.into(), fix: fix.into() }
+        Self {
+            cause: cause.into(),
+            fix: fix.into(),
+        }
     }
 
     pub(super) fn cannot_open(error: &io::Error, sysfs: &Sysfs) -> Self {
@@ -55,7 +62,9 @@ impl Diagnosis {
                 "perf_event_open is blocked, most likely by a container's seccomp filter",
                 "start the container with `--cap-add PERFMON`, or run outside it",
             ),
-            (Some(EBUSY), _) => Self::new("another program has the PMU to itself", FREE_THE_COUNTERS),
+            (Some(EBUSY), _) => {
+                Self::new("another program has the PMU to itself", FREE_THE_COUNTERS)
+            }
             _ => Self::new(
                 format!("perf_event_open failed: {error}"),
                 "see what `perf stat -e branch-misses true` says; CPUs with two core types need Linux 5.13 (ARM: 6.6)",

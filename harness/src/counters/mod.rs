@@ -67,7 +67,10 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn new(device: Box<dyn Device>) -> Self {
-        Self { device, time_lost: Duration::ZERO }
+        Self {
+            device,
+            time_lost: Duration::ZERO,
+        }
     }
 
     pub fn start(&mut self) -> io::Result<()> {
@@ -79,10 +82,17 @@ impl Group {
         let snapshot = self.device.stop()?;
         let lost = snapshot.enabled.saturating_sub(snapshot.running);
         if lost > std::mem::replace(&mut self.time_lost, lost) {
-            return Err(io::Error::other("the group was off the PMU for part of the time"));
+            return Err(io::Error::other(
+                "the group was off the PMU for part of the time",
+            ));
         }
         let value = |index: usize| snapshot.values.get(index).copied();
-        Ok(Counts { branch_misses: value(0), branches: value(1), instructions: value(2), cycles: value(3) })
+        Ok(Counts {
+            branch_misses: value(0),
+            branches: value(1),
+            instructions: value(2),
+            cycles: value(3),
+        })
     }
 }
 
@@ -91,7 +101,9 @@ pub(crate) mod fake {
     use super::*;
 
     /// A device whose read number `i` gives `script(i)`: the values and the nanoseconds lost so far.
-    pub fn device(script: impl FnMut(usize) -> io::Result<(Vec<u64>, u64)> + 'static) -> Box<dyn Device> {
+    pub fn device(
+        script: impl FnMut(usize) -> io::Result<(Vec<u64>, u64)> + 'static,
+    ) -> Box<dyn Device> {
         Box::new(Scripted { script, reads: 0 })
     }
 
@@ -109,15 +121,25 @@ pub(crate) mod fake {
             self.reads += 1;
             let (values, lost) = (self.script)(self.reads - 1)?;
             let enabled = Duration::from_millis(self.reads as u64);
-            Ok(Snapshot { values, enabled, running: enabled - Duration::from_nanos(lost) })
+            Ok(Snapshot {
+                values,
+                enabled,
+                running: enabled - Duration::from_nanos(lost),
+            })
         }
     }
 }
 
 #[test]
 fn only_the_multiplexed_sample_is_refused() {
-    let mut group = Group::new(fake::device(|read| Ok((vec![7, 9], if read == 0 { 0 } else { 500 }))));
-    let whole = Counts { branch_misses: Some(7), branches: Some(9), ..Counts::default() };
+    let mut group = Group::new(fake::device(|read| {
+        Ok((vec![7, 9], if read == 0 { 0 } else { 500 }))
+    }));
+    let whole = Counts {
+        branch_misses: Some(7),
+        branches: Some(9),
+        ..Counts::default()
+    };
     let samples = [(); 3].map(|()| group.stop().ok());
     assert_eq!(samples, [Some(whole), None, Some(whole)]);
 }

@@ -15,10 +15,15 @@ pub(crate) struct Pin {
 impl Pin {
     /// Pins to the core with the OS's id `wanted`, or to one of those allowed.
     pub fn new(wanted: Option<usize>, prefer: impl Fn(usize) -> bool) -> Result<Self, Error> {
-        let former = sched_getaffinity(THIS_THREAD).map_err(|error| Error::Pinning(error.to_string()))?;
-        let allowed: Vec<_> = (0..CpuSet::count()).filter(|&core| former.is_set(core) == Ok(true)).collect();
+        let former =
+            sched_getaffinity(THIS_THREAD).map_err(|error| Error::Pinning(error.to_string()))?;
+        let allowed: Vec<_> = (0..CpuSet::count())
+            .filter(|&core| former.is_set(core) == Ok(true))
+            .collect();
         // The last core, since core 0 serves most interrupts.
-        let core = wanted.or(allowed.iter().copied().max_by_key(|&core| prefer(core))).unwrap_or(0);
+        let core = wanted
+            .or(allowed.iter().copied().max_by_key(|&core| prefer(core)))
+            .unwrap_or(0);
         let pin = Self { core, former };
         // An isolated core is not in the mask, yet can be pinned to: only the kernel can tell.
         let mut only = CpuSet::new();
@@ -72,7 +77,10 @@ mod tests {
     #[test]
     fn a_core_that_does_not_exist_is_an_error() {
         for core in [1023, 1024, usize::MAX] {
-            assert!(matches!(pin(Some(core)), Err(Error::NoSuchCore { .. })), "{core}");
+            assert!(
+                matches!(pin(Some(core)), Err(Error::NoSuchCore { .. })),
+                "{core}"
+            );
         }
     }
 }

@@ -12,20 +12,45 @@ use crate::{Algorithm, Predictor};
 /// The paper's three miss-rate functions and the bound, under the `measured` layers.
 pub fn miss_rate_panel(measured: impl IntoIterator<Item = Layer>) -> Panel {
     let analytic = Predictor::paper_rates().map(|(predictor, f)| {
-        Layer::curve(format!("{predictor} theory"), palette::predictor(predictor), (0.0, 1.0), f)
+        Layer::curve(
+            format!("{predictor} theory"),
+            palette::predictor(predictor),
+            (0.0, 1.0),
+            f,
+        )
     });
-    let bound = Layer::curve("bound min(p, 1 − p)", (GREY, Mark::Dotted), (0.0, 1.0), miss_rate::bound);
+    let bound = Layer::curve(
+        "bound min(p, 1 − p)",
+        (GREY, Mark::Dotted),
+        (0.0, 1.0),
+        miss_rate::bound,
+    );
     let layers = analytic.into_iter().chain([bound]).chain(measured);
-    Panel::new("", Axis::new("probability p that the branch is taken"), Axis::new("miss rate f(p)"), layers)
+    Panel::new(
+        "",
+        Axis::new("probability p that the branch is taken"),
+        Axis::new("miss rate f(p)"),
+        layers,
+    )
 }
 
 pub fn miss_rate(machine: &str, branch: &BranchFindings) -> Figure {
     let rates = || branch.rates.iter();
     let from_time = branch.counted.then(|| {
-        Layer::new("estimated from time", GREY, Mark::Diamond, rates().map(|rate| (rate.p, rate.from_time)))
+        Layer::new(
+            "estimated from time",
+            GREY,
+            Mark::Diamond,
+            rates().map(|rate| (rate.p, rate.from_time)),
+        )
     });
     let own = [
-        Layer::new("at p alone", CALIBRATED, Mark::Ring, rates().map(|rate| (rate.p, rate.one_sided))),
+        Layer::new(
+            "at p alone",
+            CALIBRATED,
+            Mark::Ring,
+            rates().map(|rate| (rate.p, rate.one_sided)),
+        ),
         Layer::new(
             format!("this CPU, {}: mean over p and 1 − p", branch.label()),
             CALIBRATED,
@@ -44,7 +69,12 @@ pub fn miss_rate(machine: &str, branch: &BranchFindings) -> Figure {
 }
 
 pub fn skew(machine: &str, branch: &BranchFindings, sweep: &SweepFindings) -> Figure {
-    let panel = |Family { algorithm, fit, model_best, .. }: &Family| {
+    let panel = |Family {
+                     algorithm,
+                     fit,
+                     model_best,
+                     ..
+                 }: &Family| {
         let members = || sweep.entries.iter().filter(|entry| entry.is_in(*algorithm));
         let share = |pivots: &crate::Pivots| pivots.shares()[0];
         // The curve passes between whole t, where the formulas hold as well.
@@ -58,7 +88,9 @@ pub fn skew(machine: &str, branch: &BranchFindings, sweep: &SweepFindings) -> Fi
             };
             fit.scale * Theory::of_dirichlet(&alpha).cost(fit.xi, |p| branch.f(p))
         };
-        let widest = members().map(|entry| share(&entry.pivots)).fold(0.0, f64::max);
+        let widest = members()
+            .map(|entry| share(&entry.pivots))
+            .fold(0.0, f64::max);
         let layers = [
             Layer::curve(
                 format!("fitted model, with f(p) {}", branch.label()),
@@ -84,9 +116,18 @@ pub fn skew(machine: &str, branch: &BranchFindings, sweep: &SweepFindings) -> Fi
         } else {
             "mean share of each outer part"
         };
-        let title =
-            format!("{}: ξ is {}, R² {:.2}", algorithm.name().to_uppercase(), text::xi(fit), fit.r_squared);
-        Panel::new(title, Axis::new(x), Axis::new("ns per n ln n (slope)"), layers)
+        let title = format!(
+            "{}: ξ is {}, R² {:.2}",
+            algorithm.name().to_uppercase(),
+            text::xi(fit),
+            fit.r_squared
+        );
+        Panel::new(
+            title,
+            Axis::new(x),
+            Axis::new("ns per n ln n (slope)"),
+            layers,
+        )
     };
     Figure {
         title: format!("Time against pivot skew on {machine}"),

@@ -12,7 +12,10 @@ use crate::{Kernel, Predictor};
 /// Machines keep clear of the predictors' colours, as both appear in one plot.
 fn style(machine: usize) -> (Colour, Mark) {
     let order = [3, 6, 4, 10, 7, 2, 8, 11, 9];
-    (palette::nth(order[machine % order.len()]), palette::nth_mark(machine))
+    (
+        palette::nth(order[machine % order.len()]),
+        palette::nth_mark(machine),
+    )
 }
 
 /// A row for each kernel and a mark for each machine, over what `behind` gives for a kernel's row.
@@ -22,17 +25,34 @@ fn by_kernel(
     value: impl Fn(&Entry) -> Option<(String, Estimate)>,
     behind: impl Fn(&Kernel, f64) -> Vec<Layer>,
 ) -> Vec<Panel> {
-    let values: Vec<_> = found.entries.iter().filter_map(|entry| Some((entry, value(entry)?))).collect();
+    let values: Vec<_> = found
+        .entries
+        .iter()
+        .filter_map(|entry| Some((entry, value(entry)?)))
+        .collect();
     let rows: Vec<_> = values.chunk_by(|a, b| a.0.kernel == b.0.kernel).collect();
     let layers = rows.iter().enumerate().flat_map(|(index, values)| {
-        let marks = values.iter().enumerate().map(move |(slot, (entry, (label, value)))| {
-            let (colour, mark) = style(entry.machine);
-            Layer::new(label, colour, mark, [(*value, row(index, slot, values.len()))])
-        });
-        behind(values[0].0.kernel, row(index, 0, 1)).into_iter().chain(marks)
+        let marks = values
+            .iter()
+            .enumerate()
+            .map(move |(slot, (entry, (label, value)))| {
+                let (colour, mark) = style(entry.machine);
+                Layer::new(
+                    label,
+                    colour,
+                    mark,
+                    [(*value, row(index, slot, values.len()))],
+                )
+            });
+        behind(values[0].0.kernel, row(index, 0, 1))
+            .into_iter()
+            .chain(marks)
     });
     let names = Axis::rows(rows.iter().map(|values| values[0].0.kernel.to_string()));
-    (!rows.is_empty()).then(|| Panel::new("", Axis::new(x), names, layers)).into_iter().collect()
+    (!rows.is_empty())
+        .then(|| Panel::new("", Axis::new(x), names, layers))
+        .into_iter()
+        .collect()
 }
 
 pub fn misses(found: &Comparison) -> Figure {
@@ -47,7 +67,10 @@ pub fn misses(found: &Comparison) -> Figure {
                 [(c, height)],
             ))
         };
-        Predictor::paper_rates().into_iter().filter_map(tick).collect()
+        Predictor::paper_rates()
+            .into_iter()
+            .filter_map(tick)
+            .collect()
     };
     Figure {
         title: "The coefficient c of n ln n in the branch misses".into(),
@@ -58,7 +81,9 @@ pub fn misses(found: &Comparison) -> Figure {
 
 pub fn times(found: &Comparison) -> Figure {
     let value = |entry: &Entry| {
-        entry.time.map(|(n, time)| (format!("n = {n}, {}", found.names[entry.machine]), time))
+        entry
+            .time
+            .map(|(n, time)| (format!("n = {n}, {}", found.names[entry.machine]), time))
     };
     Figure {
         title: "The time of a whole sort".into(),

@@ -14,14 +14,25 @@ use serde_json::json;
 
 /// `compare.html`, with its CSV files and plots.
 pub fn comparison(found: &Comparison) -> Document {
-    let mut document = Document::page("compare.html", "Branch misses in Quicksort across machines".into());
+    let mut document = Document::page(
+        "compare.html",
+        "Branch misses in Quicksort across machines".into(),
+    );
     for (aspect, values) in found.unlike() {
-        let values: Vec<_> = values.iter().map(|(name, value)| format!("{value} ({name})")).collect();
-        document.warnings.push(Warning::NotAlike { aspect, values: values.join(" against ") });
+        let values: Vec<_> = values
+            .iter()
+            .map(|(name, value)| format!("{value} ({name})"))
+            .collect();
+        document.warnings.push(Warning::NotAlike {
+            aspect,
+            values: values.join(" against "),
+        });
     }
     for (name, machine) in found.names.iter().zip(found.machines) {
         document.warnings.extend(
-            folder::warnings(machine).into_iter().map(|warning| Warning::About(name.clone(), warning.into())),
+            folder::warnings(machine)
+                .into_iter()
+                .map(|warning| Warning::About(name.clone(), warning.into())),
         );
     }
     let machines = found.names.iter().zip(found.machines);
@@ -38,7 +49,11 @@ pub fn comparison(found: &Comparison) -> Document {
 }
 
 fn hardware<'a>(entry: &Entry<'a>) -> Option<&'a Slope<'a>> {
-    entry.slopes.iter().copied().find(|slope| slope.quantity == Quantity::Hardware)
+    entry
+        .slopes
+        .iter()
+        .copied()
+        .find(|slope| slope.quantity == Quantity::Hardware)
 }
 
 /// A difference, and what it was taken against and how.
@@ -48,18 +63,29 @@ fn against(
     no_difference: f64,
     decimals: usize,
 ) -> [String; 2] {
-    let Some((other, Difference { estimate, paired })) = difference else { return Default::default() };
-    let noise = if estimate.covers(no_difference) { ", within noise" } else { "" };
+    let Some((other, Difference { estimate, paired })) = difference else {
+        return Default::default();
+    };
+    let noise = if estimate.covers(no_difference) {
+        ", within noise"
+    } else {
+        ""
+    };
     [
         with_interval(estimate, decimals),
-        format!("{}, {}{noise}", found.names[other], if paired { "paired" } else { "unpaired" }),
+        format!(
+            "{}, {}{noise}",
+            found.names[other],
+            if paired { "paired" } else { "unpaired" }
+        ),
     ]
 }
 
 fn misses(document: &mut Document, found: &Comparison) {
     document.heading("Branch misses");
     let counted = found.entries.iter().filter_map(|entry| {
-        let (slope, [difference, how]) = (hardware(entry)?, against(found, entry.c_difference, 0.0, 4));
+        let (slope, [difference, how]) =
+            (hardware(entry)?, against(found, entry.c_difference, 0.0, 4));
         let (c, name) = (slope.fit.c, found.names[entry.machine].clone());
         Some([
             entry.kernel.to_string(),
@@ -73,25 +99,37 @@ fn misses(document: &mut Document, found: &Comparison) {
     });
     document.table(
         "c from hardware counters",
-        ["kernel", "machine", "c", "95% interval", "nearest predictor", "difference", "from"],
+        [
+            "kernel",
+            "machine",
+            "c",
+            "95% interval",
+            "nearest predictor",
+            "difference",
+            "from",
+        ],
         counted,
     );
     document.figure("compare-misses.png", figures::misses(found));
 
-    let simulated = found.entries.iter().filter(|entry| hardware(entry).is_none()).filter_map(|entry| {
-        let usual = entry
-            .slopes
-            .iter()
-            .find(|slope| slope.quantity == Quantity::Simulated(Predictor::TwoBitSaturating));
-        let Slope { quantity, fit, .. } = usual.or(entry.slopes.first())?;
-        Some([
-            entry.kernel.to_string(),
-            found.names[entry.machine].clone(),
-            quantity.label(),
-            fixed(fit.c.value, 4),
-            interval(fit.c, 4),
-        ])
-    });
+    let simulated = found
+        .entries
+        .iter()
+        .filter(|entry| hardware(entry).is_none())
+        .filter_map(|entry| {
+            let usual = entry
+                .slopes
+                .iter()
+                .find(|slope| slope.quantity == Quantity::Simulated(Predictor::TwoBitSaturating));
+            let Slope { quantity, fit, .. } = usual.or(entry.slopes.first())?;
+            Some([
+                entry.kernel.to_string(),
+                found.names[entry.machine].clone(),
+                quantity.label(),
+                fixed(fit.c.value, 4),
+                interval(fit.c, 4),
+            ])
+        });
     document.table(
         "Simulated c of the runs without counters. It says nothing about their CPUs, so it is not compared",
         ["kernel", "machine", "source", "c", "95% interval"],
@@ -112,16 +150,21 @@ fn times(document: &mut Document, found: &Comparison) {
             how,
         ])
     });
-    let caption =
-        "Time of a whole sort. The 95% intervals cover the noise within a run, not drift between runs";
-    document.table(caption, ["kernel", "machine", "n", "ns/(n ln n)", "ratio", "to"], rows);
+    let caption = "Time of a whole sort. The 95% intervals cover the noise within a run, not drift between runs";
+    document.table(
+        caption,
+        ["kernel", "machine", "n", "ns/(n ln n)", "ratio", "to"],
+        rows,
+    );
     document.figure("compare-time.png", figures::times(found));
 }
 
 fn calibrations(document: &mut Document, found: &Comparison) -> serde_json::Value {
     let machines = found.names.iter().zip(found.machines);
     let calibrated: Vec<_> = machines
-        .filter_map(|(name, machine)| Some((name, machine.branch.as_ref()?, machine.sweep.as_ref())))
+        .filter_map(|(name, machine)| {
+            Some((name, machine.branch.as_ref()?, machine.sweep.as_ref()))
+        })
         .collect();
     if !calibrated.is_empty() {
         document.heading("Calibrations");
@@ -130,12 +173,24 @@ fn calibrations(document: &mut Document, found: &Comparison) -> serde_json::Valu
     let rows = calibrated.iter().map(|&(name, branch, sweep)| {
         let [f1, f2, f3, f4] = SHOWN.map(|p| fixed(branch.f(p), 3));
         let xi = |sweep: &SweepFindings| {
-            text::xi(sweep.headline()) + if sweep.headline().is_good() { "" } else { ", bad fit" }
+            text::xi(sweep.headline())
+                + if sweep.headline().is_good() {
+                    ""
+                } else {
+                    ", bad fit"
+                }
         };
         let best = |sweep: &SweepFindings| {
-            format!("{}, {:.2} of median-of-3", sweep.fastest().pivots, sweep.fastest().relative_time.value)
+            format!(
+                "{}, {:.2} of median-of-3",
+                sweep.fastest().pivots,
+                sweep.fastest().relative_time.value
+            )
         };
-        let (ns, cycles) = (plus_minus(branch.penalty_ns, 2), plus_minus(branch.penalty_cycles, 1));
+        let (ns, cycles) = (
+            plus_minus(branch.penalty_ns, 2),
+            plus_minus(branch.penalty_cycles, 1),
+        );
         let cycles = cycles + if branch.cycles_counted { "" } else { " est." };
         [
             name.clone(),
@@ -166,8 +221,11 @@ fn calibrations(document: &mut Document, found: &Comparison) -> serde_json::Valu
     document.figure("compare-miss-rate.png", figures::miss_rates(found));
 
     let rows = calibrated.iter().map(|&(name, branch, sweep)| {
-        let ([f1, f2, f3, f4], ns, xi) =
-            (SHOWN.map(|p| branch.f(p)), branch.penalty_ns, sweep.map(SweepFindings::headline));
+        let ([f1, f2, f3, f4], ns, xi) = (
+            SHOWN.map(|p| branch.f(p)),
+            branch.penalty_ns,
+            sweep.map(SweepFindings::headline),
+        );
         let fastest = sweep.map(SweepFindings::fastest);
         record![
             name,
@@ -207,7 +265,8 @@ fn calibrations(document: &mut Document, found: &Comparison) -> serde_json::Valu
 
 /// A row for each machine, kernel and source.
 fn kernel_records(found: &Comparison) -> Records {
-    let difference = |difference: Option<(usize, Difference)>, no_difference: f64| match difference {
+    let difference = |difference: Option<(usize, Difference)>, no_difference: f64| match difference
+    {
         Some((other, Difference { estimate, paired })) => {
             record![
                 found.names[other],
@@ -221,7 +280,10 @@ fn kernel_records(found: &Comparison) -> Records {
         None => Default::default(),
     };
     let row = |entry: &Entry, slope: Option<&Slope>| {
-        let (c, time) = (slope.map(|slope| slope.fit.c), entry.time.map(|(_, time)| time));
+        let (c, time) = (
+            slope.map(|slope| slope.fit.c),
+            entry.time.map(|(_, time)| time),
+        );
         let time_interval = time.filter(|time| time.margin() > 0.0);
         let is_hardware = slope.is_some_and(|slope| slope.quantity == Quantity::Hardware);
         let own = record![
@@ -232,7 +294,9 @@ fn kernel_records(found: &Comparison) -> Records {
             c.map(|c| c.value),
             c.map(|c| c.low),
             c.map(|c| c.high),
-            slope.and_then(Slope::nearest).map(|(predictor, _)| predictor),
+            slope
+                .and_then(Slope::nearest)
+                .map(|(predictor, _)| predictor),
             entry.time.map(|(n, _)| n),
             time.map(|time| time.value),
             time_interval.map(|time| time.low),

@@ -10,11 +10,19 @@ use crate::report::text;
 use crate::{Kernel, Predictor};
 
 fn colour(source: Quantity) -> Colour {
-    if let Quantity::Simulated(predictor) = source { palette::predictor(predictor).0 } else { INK }
+    if let Quantity::Simulated(predictor) = source {
+        palette::predictor(predictor).0
+    } else {
+        INK
+    }
 }
 
 fn symbol(source: Quantity) -> Mark {
-    if source == Quantity::Hardware { Mark::Square } else { Mark::Dot }
+    if source == Quantity::Hardware {
+        Mark::Square
+    } else {
+        Mark::Dot
+    }
 }
 
 /// A c that the theorem gives.
@@ -27,7 +35,9 @@ struct Prediction {
 }
 
 fn predictions(kernel: &Kernel, calibrated: Option<&BranchFindings>) -> Vec<Prediction> {
-    let Some(theory) = kernel.pivots().map(Theory::of) else { return Vec::new() };
+    let Some(theory) = kernel.pivots().map(Theory::of) else {
+        return Vec::new();
+    };
     let analytic = Predictor::paper_rates().map(|(predictor, f)| Prediction {
         label: format!("{predictor} theory"),
         style: palette::predictor(predictor),
@@ -46,27 +56,50 @@ fn predictions(kernel: &Kernel, calibrated: Option<&BranchFindings>) -> Vec<Pred
 /// misses/n against ln n, a panel a kernel, for the hardware or for the simulated sources.
 pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware: bool) -> Figure {
     let panel = |kernel: &Kernel| {
-        let wanted =
-            |slope: &&Slope| slope.kernel == kernel && (slope.quantity == Quantity::Hardware) == hardware;
+        let wanted = |slope: &&Slope| {
+            slope.kernel == kernel && (slope.quantity == Quantity::Hardware) == hardware
+        };
         let slopes: Vec<_> = found.miss_slopes().filter(wanted).collect();
         let first = slopes.first()?;
         let ends = [first.fit.sizes.first()?, first.fit.sizes.last()?].map(|(n, _)| n.ln());
         let fitted = |slope: &Slope, x: f64| slope.fit.c.value * x + slope.fit.d;
 
         let fits = slopes.iter().map(|slope| {
-            Layer::new("", colour(slope.quantity), Mark::Band, ends.map(|x| (x, fitted(slope, x))))
+            Layer::new(
+                "",
+                colour(slope.quantity),
+                Mark::Band,
+                ends.map(|x| (x, fitted(slope, x))),
+            )
         });
         // The theory gives slopes and no levels, so each line starts on a fit.
-        let theory =
-            predictions(kernel, calibrated).into_iter().map(|Prediction { label, style, c, source }| {
+        let theory = predictions(kernel, calibrated).into_iter().map(
+            |Prediction {
+                 label,
+                 style,
+                 c,
+                 source,
+             }| {
                 let distance = |slope: &Slope| {
-                    if slope.quantity == source { 0.0 } else { (slope.fit.c.value - c).abs() }
+                    if slope.quantity == source {
+                        0.0
+                    } else {
+                        (slope.fit.c.value - c).abs()
+                    }
                 };
-                let nearest =
-                    slopes.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(first);
+                let nearest = slopes
+                    .iter()
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or(first);
                 let start = fitted(nearest, ends[0]);
-                Layer::new(label, style.0, style.1, ends.map(|x| (x, start + c * (x - ends[0]))))
-            });
+                Layer::new(
+                    label,
+                    style.0,
+                    style.1,
+                    ends.map(|x| (x, start + c * (x - ends[0]))),
+                )
+            },
+        );
         let means = slopes.iter().map(|slope| {
             Layer::new(
                 slope.quantity.label(),
@@ -75,11 +108,22 @@ pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware
                 slope.fit.sizes.iter().map(|(n, mean)| (n.ln(), *mean)),
             )
         });
-        let layers = fits.chain([Layer::key("fit", GREY, Mark::Band)]).chain(theory).chain(means);
-        Some(Panel::new(kernel.to_string(), Axis::new("ln n"), Axis::new("branch misses / n"), layers))
+        let layers = fits
+            .chain([Layer::key("fit", GREY, Mark::Band)])
+            .chain(theory)
+            .chain(means);
+        Some(Panel::new(
+            kernel.to_string(),
+            Axis::new("ln n"),
+            Axis::new("branch misses / n"),
+            layers,
+        ))
     };
     let (kind, source) = match hardware {
-        true => ("Counted", format!("Hardware counters on {}", found.run.file.setup.name())),
+        true => (
+            "Counted",
+            format!("Hardware counters on {}", found.run.file.setup.name()),
+        ),
         false => ("Simulated", "Replays through software predictors".into()),
     };
     Figure {
@@ -87,7 +131,14 @@ pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware
         source: format!(
             "{source}. Corrected means with 95% intervals. Theory gives slopes only; its lines start on a fit."
         ),
-        panels: found.run.file.plan.kernels.iter().filter_map(panel).collect(),
+        panels: found
+            .run
+            .file
+            .plan
+            .kernels
+            .iter()
+            .filter_map(panel)
+            .collect(),
     }
 }
 
@@ -99,10 +150,12 @@ pub fn coefficients(found: &Measurement, calibrated: Option<&BranchFindings>) ->
         .iter()
         .filter(|&kernel| found.miss_slopes().any(|slope| slope.kernel == kernel))
         .collect();
-    let all_sources =
-        [Quantity::Hardware].into_iter().chain(plan.predictors.iter().copied().map(Quantity::Simulated));
-    let sources: Vec<_> =
-        all_sources.filter(|&source| found.miss_slopes().any(|slope| slope.quantity == source)).collect();
+    let all_sources = [Quantity::Hardware]
+        .into_iter()
+        .chain(plan.predictors.iter().copied().map(Quantity::Simulated));
+    let sources: Vec<_> = all_sources
+        .filter(|&source| found.miss_slopes().any(|slope| slope.quantity == source))
+        .collect();
     let height = |index, source| {
         sources
             .iter()
@@ -112,11 +165,28 @@ pub fn coefficients(found: &Measurement, calibrated: Option<&BranchFindings>) ->
 
     let (mut values, mut errors) = (Vec::new(), Vec::new());
     for (index, kernel) in kernels.iter().enumerate() {
-        for Prediction { label, style, c, source } in predictions(kernel, calibrated) {
-            values.push(Layer::new(label, style.0, Mark::Tick, [(c, height(index, source))]));
+        for Prediction {
+            label,
+            style,
+            c,
+            source,
+        } in predictions(kernel, calibrated)
+        {
+            values.push(Layer::new(
+                label,
+                style.0,
+                Mark::Tick,
+                [(c, height(index, source))],
+            ));
         }
-        for Slope { quantity, fit, theory, .. } in
-            sources.iter().filter_map(|&source| found.slope(kernel, source))
+        for Slope {
+            quantity,
+            fit,
+            theory,
+            ..
+        } in sources
+            .iter()
+            .filter_map(|&source| found.slope(kernel, source))
         {
             let layer = |x| {
                 Layer::new(
@@ -131,13 +201,28 @@ pub fn coefficients(found: &Measurement, calibrated: Option<&BranchFindings>) ->
         }
     }
     if !errors.is_empty() {
-        errors.insert(0, Layer::new("", GREY, Mark::Solid, [(0.0, 0.5), (0.0, 0.5 - kernels.len() as f64)]));
+        errors.insert(
+            0,
+            Layer::new(
+                "",
+                GREY,
+                Mark::Solid,
+                [(0.0, 0.5), (0.0, 0.5 - kernels.len() as f64)],
+            ),
+        );
     }
-    let panels =
-        [("Fit and theory", "c", values), ("Simulation less its theory", "1000 · (c − theory)", errors)]
-            .into_iter();
+    let panels = [
+        ("Fit and theory", "c", values),
+        ("Simulation less its theory", "1000 · (c − theory)", errors),
+    ]
+    .into_iter();
     let panel = |(title, x, layers)| {
-        Panel::new(title, Axis::new(x), Axis::rows(kernels.iter().map(ToString::to_string)), layers)
+        Panel::new(
+            title,
+            Axis::new(x),
+            Axis::rows(kernels.iter().map(ToString::to_string)),
+            layers,
+        )
     };
     let source = match sources.contains(&Quantity::Hardware) {
         true => format!(
@@ -149,31 +234,52 @@ pub fn coefficients(found: &Measurement, calibrated: Option<&BranchFindings>) ->
     Figure {
         title: "The coefficient c of n ln n in the branch misses".into(),
         source: format!("{source}. Bars are 95% intervals."),
-        panels: panels.filter(|(_, _, layers)| !layers.is_empty()).map(panel).collect(),
+        panels: panels
+            .filter(|(_, _, layers)| !layers.is_empty())
+            .map(panel)
+            .collect(),
     }
 }
 
 /// The slope of time or cycles against q_ξ.
 pub fn cost_model(found: &Measurement, model: &CostModel) -> Figure {
-    let (fit, unit) = (&model.fit, if model.quantity == Quantity::Cycles { "cycles" } else { "ns" });
-    let costs: Vec<_> = model.points.iter().map(|point| point.model(fit.xi)).collect();
-    let ends = [costs.iter().copied().fold(f64::MAX, f64::min), costs.iter().copied().fold(0.0, f64::max)];
+    let (fit, unit) = (
+        &model.fit,
+        if model.quantity == Quantity::Cycles {
+            "cycles"
+        } else {
+            "ns"
+        },
+    );
+    let costs: Vec<_> = model
+        .points
+        .iter()
+        .map(|point| point.model(fit.xi))
+        .collect();
+    let ends = [
+        costs.iter().copied().fold(f64::MAX, f64::min),
+        costs.iter().copied().fold(0.0, f64::max),
+    ];
     let line = Layer::new(
         format!("model: {:.4} {unit} a bytecode", fit.scale),
         GREY,
         Mark::Solid,
         ends.map(|q| (q, fit.scale * q)),
     );
-    let points = model.kernels.iter().zip(&model.points).zip(costs).enumerate().map(
-        |(index, ((kernel, point), q))| {
+    let points = model
+        .kernels
+        .iter()
+        .zip(&model.points)
+        .zip(costs)
+        .enumerate()
+        .map(|(index, ((kernel, point), q))| {
             Layer::new(
                 kernel.to_string(),
                 palette::kernel(kernel),
                 palette::nth_mark(index),
                 [(q, point.measured)],
             )
-        },
-    );
+        });
     let x = Axis::new(format!(
         "cost model q = bytecodes + ξ · misses ({} theory), per n ln n, drawn for ξ = {:.1}",
         model.predictor, fit.xi

@@ -15,7 +15,11 @@ const KEY_WIDTH: f64 = 48.0;
 
 impl Figure {
     pub fn png(&self) -> Result<Vec<u8>> {
-        let columns = if self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
+        let columns = if self.panels.len() == 4 {
+            2
+        } else {
+            self.panels.len().clamp(1, 3)
+        };
         let rows = self.panels.len().div_ceil(columns);
         let panel_width = (WIDTH - 2.0 * MARGIN) / columns as f64;
         let panel_height = self
@@ -28,8 +32,10 @@ impl Figure {
         let height = legend_top + legend.last().map_or(0.0, |(_, _, (_, y))| y + LEGEND_LINE);
 
         Canvas::png(WIDTH as usize, height as usize, |canvas| {
-            for (text, y, size, colour) in [(&self.title, 34.0, 30.0, INK), (&self.source, 68.0, 19.0, GREY)]
-            {
+            for (text, y, size, colour) in [
+                (&self.title, 34.0, 30.0, INK),
+                (&self.source, 68.0, 19.0, GREY),
+            ] {
                 canvas.text(
                     &shortened(text, size, WIDTH - 2.0 * MARGIN),
                     (MARGIN, y),
@@ -47,7 +53,10 @@ impl Figure {
             }
             for (layer, label, (x, y)) in &legend {
                 let y = legend_top + y;
-                let is_line = matches!(layer.mark, Mark::Solid | Mark::Dashed | Mark::Dotted | Mark::Band);
+                let is_line = matches!(
+                    layer.mark,
+                    Mark::Solid | Mark::Dashed | Mark::Dotted | Mark::Band
+                );
                 let spots = if is_line {
                     vec![(*x, y), (x + KEY_WIDTH - 10.0, y)]
                 } else {
@@ -65,7 +74,9 @@ impl Figure {
         let mut entries: Vec<(&Layer, String, _)> = Vec::new();
         let (mut x, mut y) = (MARGIN, 0.0);
         for layer in self.panels.iter().flat_map(|panel| &panel.layers) {
-            if layer.label.is_empty() || entries.iter().any(|(other, ..)| other.label == layer.label) {
+            if layer.label.is_empty()
+                || entries.iter().any(|(other, ..)| other.label == layer.label)
+            {
                 continue;
             }
             let label = shortened(&layer.label, LEGEND_FONT, 620.0);

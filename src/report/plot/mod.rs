@@ -57,25 +57,48 @@ pub enum Mark {
 }
 
 impl Panel {
-    pub fn new(title: impl Into<String>, x: Axis, y: Axis, layers: impl IntoIterator<Item = Layer>) -> Self {
-        Self { title: title.into(), x, y, layers: layers.into_iter().collect() }
+    pub fn new(
+        title: impl Into<String>,
+        x: Axis,
+        y: Axis,
+        layers: impl IntoIterator<Item = Layer>,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            x,
+            y,
+            layers: layers.into_iter().collect(),
+        }
     }
 }
 
 impl Axis {
     pub fn new(label: impl Into<String>) -> Self {
-        Self { label: label.into(), ..Self::default() }
+        Self {
+            label: label.into(),
+            ..Self::default()
+        }
     }
 
     pub fn between(self, low: f64, high: f64) -> Self {
-        Self { range: Some((low, high)), ..self }
+        Self {
+            range: Some((low, high)),
+            ..self
+        }
     }
 
     /// Named rows from the top down; [`row`] gives their places.
     pub fn rows(names: impl IntoIterator<Item = String>) -> Self {
-        let ticks: Vec<_> =
-            names.into_iter().enumerate().map(|(index, name)| (row(index, 0, 1), name)).collect();
-        Self { label: String::new(), range: Some((0.5 - ticks.len() as f64, 0.5)), ticks: Some(ticks) }
+        let ticks: Vec<_> = names
+            .into_iter()
+            .enumerate()
+            .map(|(index, name)| (row(index, 0, 1), name))
+            .collect();
+        Self {
+            label: String::new(),
+            range: Some((0.5 - ticks.len() as f64, 0.5)),
+            ticks: Some(ticks),
+        }
     }
 }
 
@@ -98,13 +121,20 @@ impl Layer {
         mark: Mark,
         points: impl IntoIterator<Item = (X, Y)>,
     ) -> Self {
-        let finite =
-            |(x, y): &(Estimate, Estimate)| [x, y].iter().all(|at| (at.value + at.low + at.high).is_finite());
+        let finite = |(x, y): &(Estimate, Estimate)| {
+            [x, y]
+                .iter()
+                .all(|at| (at.value + at.low + at.high).is_finite())
+        };
         Self {
             label: label.into(),
             colour,
             mark,
-            points: points.into_iter().map(|(x, y)| (x.into(), y.into())).filter(finite).collect(),
+            points: points
+                .into_iter()
+                .map(|(x, y)| (x.into(), y.into()))
+                .filter(finite)
+                .collect(),
         }
     }
 
@@ -121,7 +151,12 @@ impl Layer {
 
     /// An entry for the legend alone.
     pub fn key(label: impl Into<String>, colour: Colour, mark: Mark) -> Self {
-        Self { label: label.into(), colour, mark, points: Vec::new() }
+        Self {
+            label: label.into(),
+            colour,
+            mark,
+            points: Vec::new(),
+        }
     }
 }
 
@@ -135,11 +170,20 @@ fn awkward_data_is_drawn_without_a_panic_or_a_hang() {
         &[(1e15, 0.1), (1e15 + 0.125, 0.1)],
     ];
     let panel = |points: &[(f64, f64)]| {
-        let layers = [Mark::Dashed, Mark::Dot]
-            .map(|mark| Layer::new("漢\n".repeat(300), palette::INK, mark, points.iter().copied()));
+        let layers = [Mark::Dashed, Mark::Dot].map(|mark| {
+            Layer::new(
+                "漢\n".repeat(300),
+                palette::INK,
+                mark,
+                points.iter().copied(),
+            )
+        });
         Panel::new("", Axis::new("x"), Axis::new("y"), layers)
     };
-    let figure =
-        Figure { title: "word ".repeat(200), source: String::new(), panels: awkward.map(panel).into() };
+    let figure = Figure {
+        title: "word ".repeat(200),
+        source: String::new(),
+        panels: awkward.map(panel).into(),
+    };
     assert!(figure.png().unwrap().starts_with(b"\x89PNG"));
 }

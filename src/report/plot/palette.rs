@@ -16,8 +16,14 @@ pub const RED: Colour = Rgb(213, 94, 0);
 /// For whatever comes from a calibration.
 pub const CALIBRATED: Colour = Rgb(136, 34, 85);
 
-const MAIN: [Colour; 6] =
-    [Rgb(230, 159, 0), BLUE, Rgb(0, 158, 115), Rgb(86, 180, 233), RED, Rgb(204, 121, 167)];
+const MAIN: [Colour; 6] = [
+    Rgb(230, 159, 0),
+    BLUE,
+    Rgb(0, 158, 115),
+    Rgb(86, 180, 233),
+    RED,
+    Rgb(204, 121, 167),
+];
 const MORE: [Colour; 6] = [
     Rgb(51, 34, 136),
     Rgb(153, 153, 51),
@@ -39,7 +45,9 @@ pub fn nth_mark(index: usize) -> Mark {
 }
 
 pub fn kernel(kernel: &Kernel) -> Colour {
-    let hash = kernel.to_string().bytes().fold(0usize, |hash, byte| (hash * 31 + usize::from(byte)) % 65_521);
+    let hash = kernel.to_string().bytes().fold(0usize, |hash, byte| {
+        (hash * 31 + usize::from(byte)) % 65_521
+    });
     Kernel::defaults()
         .iter()
         .position(|default| default == kernel)

@@ -58,4 +58,10 @@ expect test "$(grep '^failed:' stderr | cut -d ' ' -f 2 | xargs)" = "locked faul
 expect test -s 'the out/1-one/samples.csv' -a -s 'the out/4-two/calibration.json' -a -s 'the out/comparison/compare.html'
 expect grep -qF "$label" stdout
 expect test -z "$(find home -name 'missfit.*')"
+
+mkdir moreutils
+printf '#!/bin/sh\necho "parallel: invalid option" >&2\nexit 1\n' >moreutils/parallel
+chmod +x moreutils/parallel
+PATH=$work/moreutils:$PATH "$scripts/fleet.sh" -F ssh_config hosts other 2>stderr || true
+expect grep -q 'GNU parallel is missing' stderr
 echo "fleet: two hosts compared, two failures reported"

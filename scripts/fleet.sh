@@ -79,7 +79,8 @@ shift 2
 [[ $CALIBRATE =~ ^(0|[1-9][0-9]*)$ ]] || fail "-c takes a number of seconds" 2
 [[ -r $list ]] || fail "cannot read the host list $list" 2
 [[ ! -e $out ]] || fail "$out exists; choose a new folder" 2
-command -v parallel >/dev/null || fail "GNU parallel is missing; install the package parallel"
+# moreutils has another program of that name.
+[[ $(parallel --version 2>/dev/null) == *"GNU parallel"* ]] || fail "GNU parallel is missing; install the package parallel"
 
 hosts=() labels=()
 while read -r host label; do

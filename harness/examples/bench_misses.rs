@@ -8,9 +8,10 @@ use missfit_harness::{BranchMisses, Coins};
 
 const COINS: usize = 100_000;
 
-fn bench(criterion: Criterion<impl Measurement>) {
+/// The `unit` is part of the id, so that misses are never compared with a baseline in nanoseconds.
+fn bench(criterion: Criterion<impl Measurement>, unit: &str) {
     let mut criterion = criterion.configure_from_args();
-    let mut group = criterion.benchmark_group("branch on coins");
+    let mut group = criterion.benchmark_group(format!("branch on coins, {unit}"));
     group.throughput(Throughput::Elements(COINS as u64));
     let mut seeds = 0..;
     for p in [0.1, 0.5] {
@@ -31,10 +32,10 @@ fn bench(criterion: Criterion<impl Measurement>) {
 
 fn main() {
     match BranchMisses::new(None) {
-        Ok(misses) => bench(Criterion::default().with_measurement(misses)),
+        Ok(misses) => bench(Criterion::default().with_measurement(misses), "misses"),
         Err(why) => {
             eprintln!("{why}\nmeasuring time instead");
-            bench(Criterion::default());
+            bench(Criterion::default(), "time");
         }
     }
 }

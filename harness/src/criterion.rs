@@ -6,9 +6,14 @@ use ::criterion::Throughput;
 use ::criterion::measurement::{Measurement, ValueFormatter};
 use std::cell::RefCell;
 
+/// Stands in for a sample without a miss, as Criterion drops a whole benchmark over one zero.
+const NEXT_TO_NO_MISSES: f64 = 1e-6;
+
 /// Makes Criterion report branch misses in place of time; see `examples/bench_misses.rs`.
 ///
 /// Give each iteration fresh input (`iter_batched`), or the predictor learns it by heart.
+/// Give the benchmark an id of its own, or it is compared with a stored baseline in nanoseconds.
+/// A throughput is shown in elements per miss.
 ///
 /// # Panics
 ///
@@ -59,7 +64,7 @@ impl Measurement for BranchMisses {
     }
 
     fn to_f64(&self, value: &u64) -> f64 {
-        *value as f64
+        (*value as f64).max(NEXT_TO_NO_MISSES)
     }
 
     fn formatter(&self) -> &dyn ValueFormatter {
@@ -82,12 +87,15 @@ impl ValueFormatter for Misses {
     ) -> &'static str {
         let (amount, unit) = match *throughput {
             Throughput::Elements(elements) | Throughput::ElementsAndBytes { elements, .. } => {
-                (elements, "misses/element")
+                (elements, "elements/miss")
             }
-            Throughput::Bytes(bytes) | Throughput::BytesDecimal(bytes) => (bytes, "misses/byte"),
-            Throughput::Bits(bits) => (bits, "misses/bit"),
+            Throughput::Bytes(bytes) | Throughput::BytesDecimal(bytes) => (bytes, "bytes/miss"),
+            Throughput::Bits(bits) => (bits, "bits/miss"),
         };
-        values.iter_mut().for_each(|value| *value /= amount as f64);
+        // Criterion takes a throughput for the inverse of the value, in its intervals and changes.
+        values
+            .iter_mut()
+            .for_each(|value| *value = amount as f64 / *value);
         unit
     }
 
@@ -98,7 +106,7 @@ impl ValueFormatter for Misses {
 
 #[cfg(all(test, target_os = "linux"))]
 #[test]
-fn the_measurement_reports_the_leaders_count_per_element() {
+fn the_measurement_reports_the_leaders_count_and_never_zero() {
     let Some(group) = crate::os::page_fault_group() else {
         return;
     };
@@ -116,5 +124,6 @@ fn the_measurement_reports_the_leaders_count_per_element() {
         measurement
             .formatter()
             .scale_throughputs(0.0, &Throughput::Elements(50), &mut values);
-    assert_eq!((values, unit), ([4.0], "misses/element"));
+    assert_eq!((values, unit), ([0.25], "elements/miss"));
+    assert!((f64::MIN_POSITIVE..1e-3).contains(&measurement.to_f64(&0)));
 }

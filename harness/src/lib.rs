@@ -2,12 +2,11 @@
 //!
 //! A [`Meter`] pins its thread, opens one perf_event group (branch misses, branches,
 //! instructions and cycles, in user space only) and proves on coin flips that the group counts.
-//! Without a usable PMU it still takes the time, and [`Meter::counters`] says why.
+//! Without a usable PMU, and on systems other than Linux, it still takes the time, and [`Meter::counters`] says why.
 //!
 //! ```
 //! use missfit_harness::{CounterMode, Meter};
 //!
-//! # #[cfg(target_os = "linux")] {
 //! let mut meter = Meter::new(None, CounterMode::Auto)?;
 //! let mut keys = vec![3, 1, 2];
 //! let ((), reading) = meter.measure(|| keys.sort());
@@ -15,7 +14,6 @@
 //!     Some(misses) => println!("{misses} misses in {:?}", reading.time),
 //!     None => println!("no counters; took {:?}", reading.time),
 //! }
-//! # }
 //! # Ok::<(), missfit_harness::Error>(())
 //! ```
 //!
@@ -25,6 +23,7 @@
 #![cfg_attr(not(target_os = "linux"), allow(dead_code))]
 
 mod coins;
+mod cores;
 mod counters;
 #[cfg(feature = "criterion")]
 mod criterion;
@@ -33,14 +32,15 @@ mod linux;
 mod machine;
 mod memory;
 mod meter;
-mod sysfs;
 #[cfg(not(target_os = "linux"))]
-mod unsupported;
+mod portable;
+mod sysfs;
+mod usage;
 
 #[cfg(target_os = "linux")]
 use linux as os;
 #[cfg(not(target_os = "linux"))]
-use unsupported as os;
+use portable as os;
 
 #[cfg(feature = "criterion")]
 pub use crate::criterion::BranchMisses;

@@ -29,6 +29,9 @@ const V2: Hierarchy = Hierarchy {
 /// available memory and the room under every enclosing cgroup and under `ulimit -v`.
 /// `None` where the system does not tell.
 pub fn available_memory() -> Option<u64> {
+    #[cfg(not(target_os = "linux"))]
+    return crate::os::available_memory();
+    #[cfg(target_os = "linux")]
     available(&Sysfs::host())
 }
 

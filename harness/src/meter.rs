@@ -1,9 +1,11 @@
 //! Measures closures.
 
+use crate::cores::is_big_core;
 use crate::counters::{self, CounterStatus, Counts, Diagnosis, Group};
-use crate::machine::{Machine, is_big_core};
+use crate::machine::Machine;
 use crate::os::{self, Pin};
 use crate::sysfs::Sysfs;
+use crate::usage::Accountant;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -51,41 +53,62 @@ pub struct Reading {
     pub counts: Counts,
     /// How often the thread lost its core meanwhile.
     pub context_switches: Option<u64>,
+    /// For how long the thread was not running meanwhile: because of other threads or processes,
+    /// a CPU quota, a hypervisor or a suspend. Known on Linux only.
+    pub off_core: Option<Duration>,
+    /// The CPU time of the process's other threads meanwhile, which no counter saw. Known on Linux only.
+    pub other_threads: Option<Duration>,
 }
 
 /// A pinned thread with its counters. It cannot leave the thread that made it.
 ///
 /// Threads spawned from that thread inherit the pin, so start thread pools first.
-/// Dropping the meter unpins the thread.
+/// On Linux, dropping the meter unpins the thread.
 pub struct Meter {
-    pin: Pin,
+    pin: Option<Pin>,
     pub(crate) group: Option<Group>,
     status: CounterStatus,
+    accountant: Accountant,
 }
 
 impl Meter {
     /// Pins the calling thread to `core` (the OS's id) and opens the counters.
     ///
-    /// `None` chooses the last allowed core, a big one where there are two kinds.
+    /// `None` chooses the last allowed core, a big one where there are two kinds. Where the system
+    /// cannot pin, as macOS cannot, it leaves the thread unpinned; [`Machine::core`] is then `None`.
     pub fn new(core: Option<usize>, mode: CounterMode) -> Result<Self, Error> {
         let sysfs = Sysfs::host();
-        let pin = Pin::new(core, |core| is_big_core(&sysfs, core))?;
-        let opened =
-            (mode != CounterMode::Off).then(|| counters::open(&sysfs, pin.core, &os::open_device));
-        let (group, status) = match opened {
-            None => (None, CounterStatus::Off),
-            Some(Ok((group, status))) => (Some(group), status),
-            Some(Err(diagnosis)) if mode == CounterMode::Require => {
+        let pin = match Pin::new(core, |core| is_big_core(&sysfs, core)) {
+            Ok(pin) => Some(pin),
+            Err(Error::Pinning(_)) if core.is_none() => None,
+            Err(error) => return Err(error),
+        };
+        let core = pin.as_ref().map(|pin| pin.core);
+        let mut meter = Self {
+            pin,
+            group: None,
+            status: CounterStatus::Off,
+            accountant: Accountant::new(Sysfs::host(), core),
+        };
+        if mode == CounterMode::Off {
+            return Ok(meter);
+        }
+        match counters::open(&sysfs, core.unwrap_or(0), &os::open_device) {
+            Ok((group, status)) => {
+                meter.group = Some(group);
+                meter.status = status;
+            }
+            Err(diagnosis) if mode == CounterMode::Require => {
                 return Err(Error::NoCounters(diagnosis));
             }
-            Some(Err(diagnosis)) => (None, CounterStatus::Unavailable(diagnosis)),
-        };
-        Ok(Self { pin, group, status })
+            Err(diagnosis) => meter.status = CounterStatus::Unavailable(diagnosis),
+        }
+        Ok(meter)
     }
 
     /// Runs `work` once and returns its result with what it took.
     pub fn measure<T>(&mut self, work: impl FnOnce() -> T) -> (T, Reading) {
-        let switches_before = os::context_switches();
+        let before = self.accountant.begin();
         let started = self
             .group
             .as_mut()
@@ -97,17 +120,15 @@ impl Meter {
         let counts = started
             .and_then(|group| group.stop().ok())
             .unwrap_or_default();
-        let context_switches = os::context_switches()
-            .zip(switches_before)
-            .map(|(after, before)| after - before);
-        (
-            result,
-            Reading {
-                time,
-                counts,
-                context_switches,
-            },
-        )
+        let sharing = before.and_then(|before| self.accountant.since(&before));
+        let reading = Reading {
+            time,
+            counts,
+            context_switches: sharing.map(|sharing| sharing.context_switches),
+            off_core: sharing.map(|sharing| sharing.off_core),
+            other_threads: sharing.map(|sharing| sharing.other_threads),
+        };
+        (result, reading)
     }
 
     /// The events in use, or the reason for none.
@@ -117,7 +138,7 @@ impl Meter {
 
     /// Facts about the machine and the pinned core.
     pub fn machine(&self) -> Machine {
-        Machine::read(&Sysfs::host(), Some(self.pin.core))
+        Machine::on_core(self.pin.as_ref().map(|pin| pin.core))
     }
 }
 
@@ -159,6 +180,10 @@ mod tests {
         assert!(reading.time >= Duration::from_millis(2));
         assert_eq!(reading.counts, Counts::default());
         assert!(reading.context_switches >= Some(1));
+        assert!(
+            reading.off_core >= Some(Duration::from_millis(1)),
+            "a sleeping thread is off its core"
+        );
     }
 
     #[test]

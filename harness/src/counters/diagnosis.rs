@@ -1,5 +1,7 @@
 //! Turns a failure to count into its likely cause and fix.
 
+use super::Event;
+use crate::machine::is_wsl;
 use crate::sysfs::Sysfs;
 use serde::{Deserialize, Serialize};
 use std::{fmt, io};
@@ -10,6 +12,7 @@ pub(super) const ENOENT: i32 = 2;
 pub(super) const EACCES: i32 = 13;
 pub(super) const EBUSY: i32 = 16;
 pub(super) const ENODEV: i32 = 19;
+pub(super) const EINVAL: i32 = 22;
 pub(super) const ENOSYS: i32 = 38;
 pub(super) const EOPNOTSUPP: i32 = 95;
 
@@ -43,33 +46,70 @@ impl Diagnosis {
         }
     }
 
-    pub(super) fn cannot_open(error: &io::Error, sysfs: &Sysfs) -> Self {
-        let paranoid = sysfs.number::<i32>("proc/sys/kernel/perf_event_paranoid");
-        match (error.raw_os_error(), paranoid) {
-            (Some(ENOENT | ENODEV | EOPNOTSUPP), _) => Self::new(
-                "the kernel offers no PMU with a branch-miss event, as in most virtual machines and WSL2",
-                "run on bare metal, or turn on the hypervisor's virtual PMU (QEMU: -cpu host,pmu=on)",
+    pub(super) fn cannot_open(error: &io::Error, leader: &Event, sysfs: &Sysfs) -> Self {
+        match error.raw_os_error() {
+            Some(ENOENT | EOPNOTSUPP) => Self::no_such_event(leader, sysfs),
+            Some(ENODEV) => Self::new(
+                "the kernel has no perf_event device, as in a sandbox such as gVisor",
+                "run outside the sandbox",
             ),
-            (Some(EACCES), Some(level @ 3..)) => Self::new(
+            Some(EACCES) => Self::denied(sysfs),
+            Some(EPERM | ENOSYS) => Self::new(
+                "perf_event_open is blocked, most likely by a container's seccomp filter",
+                "start the container with `--cap-add PERFMON`; Podman and older Docker also need \
+                 `--security-opt seccomp=unconfined`. Or run outside it",
+            ),
+            Some(EBUSY) => Self::new("another program has the PMU to itself", FREE_THE_COUNTERS),
+            None if error.kind() == io::ErrorKind::Unsupported => Self::new(
+                "they are read through perf_event, which only Linux has",
+                "run on Linux",
+            ),
+            _ => Self::new(
+                format!("perf_event_open failed: {error}"),
+                "see what `perf stat -e branch-misses true` says",
+            ),
+        }
+    }
+
+    fn no_such_event(leader: &Event, sysfs: &Sysfs) -> Self {
+        if leader.has_extended_type() {
+            Self::new(
+                "this CPU has two core types, and the kernel cannot count on a chosen one",
+                "update to Linux 5.13, or 6.6 on ARM",
+            )
+        } else if is_wsl(sysfs) {
+            Self::new(
+                "WSL2 does not pass the PMU through",
+                "set `hardwarePerformanceCounters=true` under `[wsl2]` in `.wslconfig`, \
+                 and run `wsl --shutdown`",
+            )
+        } else {
+            Self::new(
+                "the kernel offers no PMU with a branch-miss event, as in most virtual machines",
+                "run on bare metal, or turn on the hypervisor's virtual PMU (QEMU: -cpu host,pmu=on)",
+            )
+        }
+    }
+
+    fn denied(sysfs: &Sysfs) -> Self {
+        match sysfs.number::<i32>("proc/sys/kernel/perf_event_paranoid") {
+            Some(level @ 3..) => Self::new(
                 format!("kernel.perf_event_paranoid is {level}, which forbids counting"),
                 "run `sudo sysctl kernel.perf_event_paranoid=2`",
             ),
-            (Some(EACCES), _) => Self::new(
+            _ => Self::new(
                 "access is denied, probably by SELinux or AppArmor",
                 "allow perf_event_open in the security policy, or run as root",
             ),
-            (Some(EPERM | ENOSYS), _) => Self::new(
-                "perf_event_open is blocked, most likely by a container's seccomp filter",
-                "start the container with `--cap-add PERFMON`, or run outside it",
-            ),
-            (Some(EBUSY), _) => {
-                Self::new("another program has the PMU to itself", FREE_THE_COUNTERS)
-            }
-            _ => Self::new(
-                format!("perf_event_open failed: {error}"),
-                "see what `perf stat -e branch-misses true` says; CPUs with two core types need Linux 5.13 (ARM: 6.6)",
-            ),
         }
+    }
+
+    pub(super) fn cannot_exclude_kernel() -> Self {
+        Self::new(
+            "this PMU cannot leave out the kernel, as on RISC-V without Sscofpmf, \
+             and counting the kernel is forbidden",
+            "run `sudo sysctl kernel.perf_event_paranoid=1`",
+        )
     }
 
     pub(super) fn not_scheduled(error: &io::Error) -> Self {

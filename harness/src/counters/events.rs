@@ -5,81 +5,151 @@ use crate::sysfs::{Sysfs, list_has};
 const DEVICES: &str = "sys/bus/event_source/devices";
 const PERF_TYPE_HARDWARE: u32 = 0;
 
-/// In the order of [`Counts`](super::Counts): the generic name and id, and ARMv8's name.
-const WANTED: [(&str, u64, &str); 4] = [
-    ("branch-misses", 5, "br_mis_pred_retired"),
-    ("branches", 4, "br_retired"),
-    ("instructions", 1, "inst_retired"),
-    ("cycles", 0, "cpu_cycles"),
-];
+/// What an event counts: a field of [`Counts`](super::Counts).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    BranchMisses,
+    Branches,
+    Instructions,
+    Cycles,
+}
 
 /// An event as `perf_event_open` takes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Event {
-    pub name: String,
+    pub role: Role,
+    pub name: &'static str,
     pub kind: u32,
     pub config: u64,
     pub speculative: bool,
 }
 
-/// The PMUs that serve a list of cores: one for each core type on hybrid Intel and on ARM.
-fn core_pmus(sysfs: &Sysfs) -> Vec<(String, String)> {
-    let with_cores =
-        |name: String| Some((name.clone(), sysfs.read(&format!("{DEVICES}/{name}/cpus"))?));
-    sysfs
-        .list(DEVICES)
-        .into_iter()
-        .filter_map(with_cores)
-        .collect()
+/// The ways to ask for one role.
+struct Wanted {
+    role: Role,
+    generic_name: &'static str,
+    generic_id: u64,
+    /// ARMv8's names in sysfs, the best first.
+    arm_names: &'static [&'static str],
+    /// From Linux's `apple_m1_cpu_pmu.c`. Older kernels map no generic branch event there.
+    apple_code: Option<u64>,
+}
+
+/// The most needed first.
+const WANTED: [Wanted; 4] = [
+    Wanted {
+        role: Role::BranchMisses,
+        generic_name: "branch-misses",
+        generic_id: 5,
+        arm_names: &["br_mis_pred_retired", "br_mis_pred"],
+        apple_code: Some(0xcb),
+    },
+    Wanted {
+        role: Role::Branches,
+        generic_name: "branches",
+        generic_id: 4,
+        arm_names: &["br_retired"],
+        apple_code: Some(0x8d),
+    },
+    Wanted {
+        role: Role::Instructions,
+        generic_name: "instructions",
+        generic_id: 1,
+        arm_names: &["inst_retired"],
+        apple_code: None,
+    },
+    Wanted {
+        role: Role::Cycles,
+        generic_name: "cycles",
+        generic_id: 0,
+        arm_names: &["cpu_cycles"],
+        apple_code: None,
+    },
+];
+
+/// The PMU that serves one core.
+struct Pmu {
+    name: String,
+    kind: u32,
+    /// Whether other cores have another.
+    is_one_of_several: bool,
+}
+
+impl Event {
+    /// Whether it names its PMU in the upper half of its config, which older kernels refuse.
+    pub fn has_extended_type(&self) -> bool {
+        self.kind == PERF_TYPE_HARDWARE && self.config >> 32 != 0
+    }
+}
+
+impl Wanted {
+    fn generic(&self) -> Event {
+        Event {
+            role: self.role,
+            name: self.generic_name,
+            kind: PERF_TYPE_HARDWARE,
+            config: self.generic_id,
+            speculative: false,
+        }
+    }
+
+    /// An event under the PMU's own type comes first, as it works on every kernel.
+    fn on(&self, pmu: &Pmu, sysfs: &Sysfs) -> Event {
+        let mut event = self.generic();
+        for &name in self.arm_names {
+            if let Some(code) = event_code(sysfs, &pmu.name, name) {
+                event.name = name;
+                event.kind = pmu.kind;
+                event.config = code;
+                event.speculative = name == "br_mis_pred";
+                return event;
+            }
+        }
+        if pmu.name.starts_with("apple_")
+            && let Some(code) = self
+                .apple_code
+                .or_else(|| event_code(sysfs, &pmu.name, self.generic_name))
+        {
+            event.kind = pmu.kind;
+            event.config = code;
+            return event;
+        }
+        if pmu.is_one_of_several {
+            // Without the PMU's type in the upper half, the event counts on one core type only.
+            event.config |= u64::from(pmu.kind) << 32;
+        }
+        event.speculative = pmu.name.starts_with("armv") && self.role == Role::BranchMisses;
+        event
+    }
+}
+
+/// The cores that a PMU serves. Hybrid Intel and ARM have such a PMU for each core type.
+fn cores_of(sysfs: &Sysfs, pmu: &str) -> Option<String> {
+    sysfs.read(&format!("{DEVICES}/{pmu}/cpus"))
 }
 
 /// The name of the PMU that lists `core`, which is also the core's type.
 pub(crate) fn core_pmu(sysfs: &Sysfs, core: usize) -> Option<String> {
-    core_pmus(sysfs)
-        .into_iter()
-        .find(|(_, cores)| list_has(cores, core))
-        .map(|(name, _)| name)
+    let mut pmus = sysfs.list(DEVICES).into_iter();
+    pmus.find(|pmu| cores_of(sysfs, pmu).is_some_and(|cores| list_has(&cores, core)))
+}
+
+fn pmu_of(sysfs: &Sysfs, core: usize) -> Option<Pmu> {
+    let name = core_pmu(sysfs, core)?;
+    let mut others = sysfs.list(DEVICES).into_iter();
+    Some(Pmu {
+        kind: sysfs.number(&format!("{DEVICES}/{name}/type"))?,
+        is_one_of_several: others.any(|other| other != name && cores_of(sysfs, &other).is_some()),
+        name,
+    })
 }
 
 /// The four events for `core`, the most needed first.
-pub(crate) fn events_for(sysfs: &Sysfs, core: usize) -> Vec<Event> {
-    let pmu = core_pmu(sysfs, core).and_then(|name| {
-        Some((
-            sysfs.number::<u32>(&format!("{DEVICES}/{name}/type"))?,
-            name,
-        ))
-    });
-    let hybrid = core_pmus(sysfs).len() > 1;
-    let choose = |&(generic, id, arm): &(&str, u64, &str)| {
-        let plain = Event {
-            name: generic.into(),
-            kind: PERF_TYPE_HARDWARE,
-            config: id,
-            speculative: false,
-        };
-        let Some((kind, pmu)) = &pmu else {
-            return plain;
-        };
-        if let Some(config) = event_code(sysfs, pmu, arm) {
-            return Event {
-                name: arm.into(),
-                kind: *kind,
-                config,
-                speculative: false,
-            };
-        }
-        Event {
-            // Without the PMU's type in the upper half, the event counts on one core type only.
-            config: if hybrid {
-                u64::from(*kind) << 32 | id
-            } else {
-                id
-            },
-            speculative: pmu.starts_with("armv") && generic == "branch-misses",
-            ..plain
-        }
-    };
-    WANTED.iter().map(choose).collect()
+pub(crate) fn events_for(sysfs: &Sysfs, core: usize) -> [Event; 4] {
+    match pmu_of(sysfs, core) {
+        Some(pmu) => WANTED.map(|wanted| wanted.on(&pmu, sysfs)),
+        None => WANTED.map(|wanted| wanted.generic()),
+    }
 }
 
 fn event_code(sysfs: &Sysfs, pmu: &str, event: &str) -> Option<u64> {
@@ -144,5 +214,31 @@ mod tests {
             (0, 5, true),
             "one PMU needs no extended type"
         );
+    }
+
+    #[test]
+    fn big_little_needs_no_extended_type_for_its_speculative_event() {
+        let files = [
+            ("armv8_cortex_a53/type", "8"),
+            ("armv8_cortex_a53/cpus", "0-3"),
+            ("armv8_cortex_a72/type", "9"),
+            ("armv8_cortex_a72/cpus", "4-5"),
+            ("armv8_cortex_a72/events/br_mis_pred", "event=0x0010\n"),
+        ];
+        assert_eq!(chosen(&files, 4)[0], (9, 0x10, true));
+    }
+
+    #[test]
+    fn apple_cores_get_their_raw_events() {
+        let files = [
+            ("apple_icestorm_pmu/type", "6"),
+            ("apple_icestorm_pmu/cpus", "0-3"),
+            ("apple_firestorm_pmu/type", "7"),
+            ("apple_firestorm_pmu/cpus", "4-7"),
+            ("apple_firestorm_pmu/events/instructions", "event=0x008c\n"),
+            ("apple_firestorm_pmu/events/cycles", "event=0x0002\n"),
+        ];
+        let expected = [0xcb, 0x8d, 0x8c, 0x02].map(|code| (7, code, false));
+        assert_eq!(chosen(&files, 7), expected);
     }
 }

@@ -3,9 +3,12 @@
 mod diagnosis;
 mod events;
 mod open;
+mod self_test;
+#[cfg(test)]
+mod tests;
 
 pub use diagnosis::Diagnosis;
-pub(crate) use events::{Event, core_pmu};
+pub(crate) use events::{Event, Role, core_pmu};
 pub(crate) use open::open;
 
 use serde::{Deserialize, Serialize};
@@ -32,7 +35,8 @@ pub struct Counts {
 pub enum CounterStatus {
     /// The counters passed the self-test.
     Counting {
-        /// The events' names; the first counts branch misses.
+        /// The events' names; the first counts branch misses. They end in `:uk` where the PMU
+        /// cannot leave out the kernel.
         events: Vec<String>,
         /// Whether that event also counts misses on paths that were never retired.
         speculative: bool,
@@ -58,17 +62,30 @@ pub(crate) trait Device {
     fn stop(&mut self) -> io::Result<Snapshot>;
 }
 
+/// What a group leaves out of its counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exclude {
+    Kernel,
+    /// Apple's cores cannot count in virtual machines, and want to be told not to.
+    KernelAndGuests,
+    /// RISC-V without Sscofpmf can leave out nothing.
+    Nothing,
+}
+
 /// Counters that give a whole count or none.
 pub(crate) struct Group {
     device: Box<dyn Device>,
+    /// What each of the device's values counts.
+    roles: Vec<Role>,
     /// The time so far for which the group was enabled but not on the PMU.
     time_lost: Duration,
 }
 
 impl Group {
-    pub fn new(device: Box<dyn Device>) -> Self {
+    pub fn new(device: Box<dyn Device>, roles: Vec<Role>) -> Self {
         Self {
             device,
+            roles,
             time_lost: Duration::ZERO,
         }
     }
@@ -86,60 +103,19 @@ impl Group {
                 "the group was off the PMU for part of the time",
             ));
         }
-        let value = |index: usize| snapshot.values.get(index).copied();
-        Ok(Counts {
-            branch_misses: value(0),
-            branches: value(1),
-            instructions: value(2),
-            cycles: value(3),
-        })
-    }
-}
-
-#[cfg(test)]
-pub(crate) mod fake {
-    use super::*;
-
-    /// A device whose read number `i` gives `script(i)`: the values and the nanoseconds lost so far.
-    pub fn device(
-        script: impl FnMut(usize) -> io::Result<(Vec<u64>, u64)> + 'static,
-    ) -> Box<dyn Device> {
-        Box::new(Scripted { script, reads: 0 })
-    }
-
-    struct Scripted<F> {
-        script: F,
-        reads: usize,
-    }
-
-    impl<F: FnMut(usize) -> io::Result<(Vec<u64>, u64)>> Device for Scripted<F> {
-        fn start(&mut self) -> io::Result<()> {
-            Ok(())
+        // Misses alone can be 0, but no code runs without branches, instructions and cycles.
+        if snapshot.values.len() > 1 && snapshot.values.iter().all(|&value| value == 0) {
+            return Err(io::Error::other("every counter reads 0"));
         }
-
-        fn stop(&mut self) -> io::Result<Snapshot> {
-            self.reads += 1;
-            let (values, lost) = (self.script)(self.reads - 1)?;
-            let enabled = Duration::from_millis(self.reads as u64);
-            Ok(Snapshot {
-                values,
-                enabled,
-                running: enabled - Duration::from_nanos(lost),
-            })
+        let mut counts = Counts::default();
+        for (role, value) in self.roles.iter().zip(snapshot.values) {
+            match role {
+                Role::BranchMisses => counts.branch_misses = Some(value),
+                Role::Branches => counts.branches = Some(value),
+                Role::Instructions => counts.instructions = Some(value),
+                Role::Cycles => counts.cycles = Some(value),
+            }
         }
+        Ok(counts)
     }
-}
-
-#[test]
-fn only_the_multiplexed_sample_is_refused() {
-    let mut group = Group::new(fake::device(|read| {
-        Ok((vec![7, 9], if read == 0 { 0 } else { 500 }))
-    }));
-    let whole = Counts {
-        branch_misses: Some(7),
-        branches: Some(9),
-        ..Counts::default()
-    };
-    let samples = [(); 3].map(|()| group.stop().ok());
-    assert_eq!(samples, [Some(whole), None, Some(whole)]);
 }

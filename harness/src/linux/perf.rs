@@ -1,6 +1,6 @@
 //! A real perf_event group.
 
-use crate::counters::{Device, Event, Snapshot};
+use crate::counters::{Device, Event, Exclude, Snapshot};
 use perf_event::events::Software;
 use perf_event::{Builder, Counter, ReadFormat};
 use std::io;
@@ -11,31 +11,39 @@ struct PerfGroup {
     _members: Vec<Counter>,
 }
 
-/// Opens the events as one group that counts the calling thread in user space.
-pub(crate) fn open_device(events: &[Event], exclude_guest: bool) -> io::Result<Box<dyn Device>> {
-    let builder = |event: &Event| {
-        let mut builder = Builder::new(Software::DUMMY);
-        builder.attrs_mut().type_ = event.kind;
-        builder.attrs_mut().config = event.config;
-        builder
-            .exclude_kernel(true)
-            .exclude_hv(true)
-            .exclude_guest(exclude_guest);
-        builder
-    };
+fn builder(event: &Event, exclude: Exclude) -> Builder<'static> {
+    let mut builder = Builder::new(Software::DUMMY);
+    builder.attrs_mut().type_ = event.kind;
+    builder.attrs_mut().config = event.config;
+    builder
+        .exclude_kernel(exclude != Exclude::Nothing)
+        .exclude_hv(exclude != Exclude::Nothing)
+        .exclude_guest(exclude == Exclude::KernelAndGuests);
+    builder
+}
+
+/// Opens the events as one group that counts the calling thread.
+pub(crate) fn open_device(events: &[Event], exclude: Exclude) -> io::Result<Box<dyn Device>> {
     let format =
         ReadFormat::GROUP | ReadFormat::TOTAL_TIME_ENABLED | ReadFormat::TOTAL_TIME_RUNNING;
-    let mut leader = builder(&events[0])
+    let mut leader = builder(&events[0], exclude)
         .pinned(true)
         .read_format(format)
         .build()?;
     // Members stay enabled and only the leader is switched: switching the whole group can leave
     // members at zero.
-    let members = events[1..]
-        .iter()
-        .map(|event| builder(event).enabled(true).build_with_group(&mut leader));
-    let _members = members.collect::<io::Result<_>>()?;
-    Ok(Box::new(PerfGroup { leader, _members }))
+    let mut members = Vec::new();
+    for event in &events[1..] {
+        members.push(
+            builder(event, exclude)
+                .enabled(true)
+                .build_with_group(&mut leader)?,
+        );
+    }
+    Ok(Box::new(PerfGroup {
+        leader,
+        _members: members,
+    }))
 }
 
 impl Device for PerfGroup {
@@ -58,27 +66,31 @@ impl Device for PerfGroup {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::counters::Group;
+    use crate::counters::{Group, Role};
+    use nix::errno::Errno;
     use nix::sys::mman::{MapFlags, MmapAdvise, ProtFlags, madvise, mmap_anonymous, munmap};
     use std::io::Write;
 
     /// A real group of software events in the four places: page faults, minor faults, major
     /// faults and page faults again. `None` where the system call itself is blocked.
     pub fn page_fault_group() -> Option<Group> {
-        let events = [2, 5, 6, 2].map(|config| Event {
-            name: "software".into(),
+        let roles = [
+            Role::BranchMisses,
+            Role::Branches,
+            Role::Instructions,
+            Role::Cycles,
+        ];
+        let events = roles.map(|role| Event {
+            role,
+            name: "software",
             kind: 1,
-            config,
+            config: [2, 5, 6, 2][role as usize],
             speculative: false,
         });
-        match open_device(&events, false) {
-            Ok(device) => Some(Group::new(device)),
+        match open_device(&events, Exclude::Kernel) {
+            Ok(device) => Some(Group::new(device, roles.into())),
             Err(error) => {
-                let blocked = matches!(
-                    error.kind(),
-                    io::ErrorKind::PermissionDenied | io::ErrorKind::Unsupported
-                );
-                assert!(blocked, "software events must open: {error}");
+                assert!(is_blocked(&error), "software events must open: {error}");
                 // Not `eprintln!`, which the test runner would swallow.
                 writeln!(
                     io::stderr(),
@@ -88,6 +100,19 @@ pub(super) mod tests {
                 None
             }
         }
+    }
+
+    fn is_blocked(error: &io::Error) -> bool {
+        let errno = Errno::from_raw(error.raw_os_error().unwrap_or(0));
+        matches!(
+            errno,
+            Errno::EPERM | Errno::EACCES | Errno::ENOSYS | Errno::ENODEV
+        )
+    }
+
+    #[test]
+    fn gvisors_refusal_skips_the_tests_and_a_wrong_request_does_not() {
+        assert!(is_blocked(&Errno::ENODEV.into()) && !is_blocked(&Errno::EINVAL.into()));
     }
 
     /// Causes exactly `pages` minor page faults.

@@ -1,6 +1,8 @@
 //! Keeps a thread on one core.
 
 use crate::Error;
+use crate::cores::{allowed_cores, default_core};
+use core_affinity::{CoreId, set_for_current};
 use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 use nix::unistd::Pid;
 
@@ -17,23 +19,20 @@ impl Pin {
     pub fn new(wanted: Option<usize>, prefer: impl Fn(usize) -> bool) -> Result<Self, Error> {
         let former =
             sched_getaffinity(THIS_THREAD).map_err(|error| Error::Pinning(error.to_string()))?;
-        let allowed: Vec<_> = (0..CpuSet::count())
-            .filter(|&core| former.is_set(core) == Ok(true))
-            .collect();
-        // The last core, since core 0 serves most interrupts.
-        let core = wanted
-            .or(allowed.iter().copied().max_by_key(|&core| prefer(core)))
-            .unwrap_or(0);
+        let allowed = allowed_cores();
+        let core = wanted.unwrap_or_else(|| default_core(&allowed, prefer));
         let pin = Self { core, former };
         // An isolated core is not in the mask, yet can be pinned to: only the kernel can tell.
-        let mut only = CpuSet::new();
-        match only
-            .set(core)
-            .and_then(|()| sched_setaffinity(THIS_THREAD, &only))
-            .and_then(|()| sched_getcpu())
+        // core_affinity panics on an id beyond the mask's size.
+        if core < CpuSet::count()
+            && set_for_current(CoreId { id: core })
+            && sched_getcpu() == Ok(core)
         {
-            Ok(actual) if actual == core => Ok(pin),
-            _ => Err(Error::NoSuchCore { core, allowed }),
+            Ok(pin)
+        } else if allowed.contains(&core) {
+            Err(Error::Pinning("the kernel does not move it".into()))
+        } else {
+            Err(Error::NoSuchCore { core, allowed })
         }
     }
 }

@@ -1,23 +1,16 @@
 //! Facts about the machine that bear on a measurement. None of them names a host or a user.
 
+mod hypervisor;
+mod name;
+
+pub(crate) use hypervisor::is_wsl;
+
+use crate::cores::CPUS;
 use crate::counters::core_pmu;
 use crate::sysfs::{Sysfs, field};
+use hypervisor::hypervisor;
+use name::{UNNAMED_ARM, cpu_id, cpu_name};
 use serde::{Deserialize, Serialize};
-
-const CPUS: &str = "sys/devices/system/cpu";
-
-/// ARM kernels print no model name, only these numbers.
-const ARM_PARTS: [(&str, &str); 9] = [
-    ("0xd03", "Cortex-A53"),
-    ("0xd05", "Cortex-A55"),
-    ("0xd08", "Cortex-A72"),
-    ("0xd0b", "Cortex-A76"),
-    ("0xd0c", "Neoverse N1"),
-    ("0xd40", "Neoverse V1"),
-    ("0xd41", "Cortex-A78"),
-    ("0xd49", "Neoverse N2"),
-    ("0xd4f", "Neoverse V2"),
-];
 
 /// A machine, seen from one core. What the system does not tell is `None`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,11 +22,11 @@ pub struct Machine {
     pub cpu_id: Option<String>,
     /// The instruction set, such as `x86_64`.
     pub arch: String,
-    /// The OS's id of the pinned core.
+    /// The OS's id of the pinned core; `None` if the thread was not pinned.
     pub core: Option<usize>,
     /// The name of the core's PMU, on CPUs that may have several core types.
     pub core_type: Option<String>,
-    /// The release of the OS kernel.
+    /// The release of the Linux kernel, or the name and version of another system.
     pub kernel: Option<String>,
     /// The core's frequency governor.
     pub governor: Option<String>,
@@ -48,10 +41,17 @@ pub struct Machine {
 impl Machine {
     /// The facts for work that runs on no core in particular.
     pub fn unpinned() -> Self {
-        Self::read(&Sysfs::host(), None)
+        Self::on_core(None)
     }
 
-    pub(crate) fn read(sysfs: &Sysfs, core: Option<usize>) -> Self {
+    pub(crate) fn on_core(core: Option<usize>) -> Self {
+        let machine = Self::read(&Sysfs::host(), core);
+        #[cfg(not(target_os = "linux"))]
+        let machine = crate::os::described(machine);
+        machine
+    }
+
+    fn read(sysfs: &Sysfs, core: Option<usize>) -> Self {
         let cpuinfo = sysfs.read("proc/cpuinfo").unwrap_or_default();
         let id = core.unwrap_or(0).to_string();
         let info = cpuinfo
@@ -63,7 +63,6 @@ impl Machine {
                 .number::<u8>(&format!("{CPUS}/{path}"))
                 .map(|value| value == 1)
         };
-        let kernel = sysfs.read("proc/sys/kernel/osrelease");
         Self {
             cpu: cpu_name(info)
                 .unwrap_or_else(|| format!("unknown {} CPU", std::env::consts::ARCH)),
@@ -74,15 +73,19 @@ impl Machine {
             governor: sysfs.read(&format!("{CPUS}/cpu{id}/cpufreq/scaling_governor")),
             turbo: flag("cpufreq/boost").or(flag("intel_pstate/no_turbo").map(|off| !off)),
             smt: flag("smt/active"),
-            hypervisor: hypervisor(sysfs, info, kernel.as_deref().unwrap_or("")),
-            kernel,
+            hypervisor: hypervisor(sysfs, info),
+            kernel: sysfs.read("proc/sys/kernel/osrelease"),
         }
     }
 
     /// Whether both ran on the same model of CPU and the same type of core.
     pub fn same_cpu(&self, other: &Self) -> bool {
         let both_pinned = self.core.is_some() && other.core.is_some();
-        (&self.cpu, &self.cpu_id, &self.arch) == (&other.cpu, &other.cpu_id, &other.arch)
+        // A later release may know the name of a part that an earlier one stored as a number.
+        let unnamed = self.cpu.starts_with(UNNAMED_ARM) || other.cpu.starts_with(UNNAMED_ARM);
+        (self.cpu == other.cpu || unnamed)
+            && self.cpu_id == other.cpu_id
+            && self.arch == other.arch
             && (!both_pinned || self.core_type == other.core_type)
     }
 
@@ -91,7 +94,7 @@ impl Machine {
         let mut sources = Vec::new();
         if let Some(name) = &self.hypervisor {
             sources.push(format!(
-                "a hypervisor ({name}) may give the core to other guests; prefer bare metal"
+                "a hypervisor ({name}) may give the core to other virtual machines; prefer bare metal"
             ));
         }
         if let Some(governor) = self.governor.as_ref().filter(|name| *name != "performance") {
@@ -115,77 +118,13 @@ impl Machine {
     }
 }
 
-/// False for the efficiency cores of a CPU with two kinds.
-pub(crate) fn is_big_core(sysfs: &Sysfs, core: usize) -> bool {
-    // The kernel scales capacities so that the fastest core has 1024.
-    let capacity = sysfs.number::<u32>(&format!("{CPUS}/cpu{core}/cpu_capacity"));
-    capacity.is_none_or(|capacity| capacity > 900)
-        && !matches!(
-            core_pmu(sysfs, core).as_deref(),
-            Some("cpu_atom" | "cpu_lowpower")
-        )
-}
-
-fn cpu_name(info: &str) -> Option<String> {
-    let (Some(implementer), Some(part)) = (field(info, "CPU implementer"), field(info, "CPU part"))
-    else {
-        return field(info, "model name").map(str::to_owned);
-    };
-    Some(
-        match ARM_PARTS
-            .iter()
-            .find(|(id, _)| implementer == "0x41" && *id == part)
-        {
-            Some((_, name)) => format!("ARM {name}"),
-            None => format!("ARM implementer {implementer} part {part}"),
-        },
-    )
-}
-
-fn cpu_id(info: &str) -> Option<String> {
-    let get = |key| field(info, key);
-    let x86 = || {
-        Some(format!(
-            "{} family {} model {}",
-            get("vendor_id")?,
-            get("cpu family")?,
-            get("model")?
-        ))
-    };
-    x86().or_else(|| {
-        Some(format!(
-            "implementer {} part {}",
-            get("CPU implementer")?,
-            get("CPU part")?
-        ))
-    })
-}
-
-fn hypervisor(sysfs: &Sysfs, info: &str, kernel: &str) -> Option<String> {
-    let clocks = sysfs
-        .read("sys/devices/system/clocksource/clocksource0/available_clocksource")
-        .unwrap_or_default();
-    let flagged =
-        field(info, "flags").is_some_and(|flags| flags.split(' ').any(|flag| flag == "hypervisor"));
-    let signs = [
-        (kernel.contains("microsoft"), "WSL2"),
-        (clocks.contains("kvm"), "KVM"),
-        (clocks.contains("hyperv"), "Hyper-V"),
-        (sysfs.exists("sys/hypervisor/type"), "Xen"),
-        (flagged, "unnamed"),
-    ];
-    signs
-        .into_iter()
-        .find(|(seen, _)| *seen)
-        .map(|(_, name)| name.into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::cores::is_big_core;
 
     #[test]
-    fn an_x86_guest_shows_its_facts_and_noise() {
+    fn an_x86_virtual_machine_shows_its_facts_and_noise() {
         let cpuinfo = "processor : 0\nvendor_id : GenuineIntel\ncpu family : 6\nmodel : 60\n\
                        model name : Core i7\nflags : fpu hypervisor\n";
         let (_folder, sysfs) = Sysfs::fixture(&[

@@ -1,0 +1,62 @@
+//! Which core to measure on.
+
+use crate::counters::core_pmu;
+use crate::sysfs::Sysfs;
+
+pub(crate) const CPUS: &str = "sys/devices/system/cpu";
+
+/// The OS's ids of the cores that this thread may run on.
+pub(crate) fn allowed_cores() -> Vec<usize> {
+    let cores = core_affinity::get_core_ids().unwrap_or_default();
+    cores.into_iter().map(|core| core.id).collect()
+}
+
+/// The last of the preferred cores, since core 0 serves most interrupts.
+pub(crate) fn default_core(allowed: &[usize], prefer: impl Fn(usize) -> bool) -> usize {
+    allowed
+        .iter()
+        .copied()
+        .max_by_key(|&core| prefer(core))
+        .unwrap_or(0)
+}
+
+/// False for the efficiency cores of a CPU with two kinds.
+pub(crate) fn is_big_core(sysfs: &Sysfs, core: usize) -> bool {
+    // The kernel scales capacities so that the fastest core has 1024.
+    let capacity = sysfs.number::<u32>(&format!("{CPUS}/cpu{core}/cpu_capacity"));
+    capacity.is_none_or(|capacity| capacity > 900)
+        && !matches!(
+            core_pmu(sysfs, core).as_deref(),
+            Some("cpu_atom" | "cpu_lowpower")
+        )
+        && !has_low_top_speed(sysfs, core)
+}
+
+/// Zen 4c and 5c cores may show nothing else. Cores of one kind differ by a few per cent only.
+fn has_low_top_speed(sysfs: &Sysfs, core: usize) -> bool {
+    let Some(own) = top_speed(sysfs, &format!("cpu{core}")) else {
+        return false;
+    };
+    let mut speeds = sysfs
+        .list(CPUS)
+        .into_iter()
+        .filter_map(|name| top_speed(sysfs, &name));
+    speeds.any(|other| own < 0.85 * other)
+}
+
+fn top_speed(sysfs: &Sysfs, cpu: &str) -> Option<f64> {
+    sysfs.number(&format!("{CPUS}/{cpu}/cpufreq/cpuinfo_max_freq"))
+}
+
+#[test]
+fn a_compact_zen_core_is_not_chosen_though_it_is_the_last() {
+    let (_folder, sysfs) = Sysfs::fixture(&[
+        (format!("{CPUS}/cpu0/cpufreq/cpuinfo_max_freq"), "5157000"),
+        (format!("{CPUS}/cpu1/cpufreq/cpuinfo_max_freq"), "4950000"),
+        (format!("{CPUS}/cpu2/cpufreq/cpuinfo_max_freq"), "3290000"),
+    ]);
+    assert_eq!(
+        default_core(&[0, 1, 2], |core| is_big_core(&sysfs, core)),
+        1
+    );
+}

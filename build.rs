@@ -4,20 +4,29 @@ use std::env;
 use std::process::Command;
 
 fn main() {
-    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
-    let version = Command::new(rustc)
-        .arg("--version")
-        .output()
-        .map(|output| output.stdout)
-        .unwrap_or_default();
-    let version = String::from_utf8_lossy(&version);
-    // Other flags may hold paths, and do not change the loops.
+    let mut parts = vec![
+        compiler_version(),
+        format!("opt-level={}", env::var("OPT_LEVEL").unwrap_or_default()),
+    ];
     let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
-    let tuning = flags
-        .split('\x1f')
-        .filter(|flag| flag.contains("target-cpu") || flag.contains("target-feature"));
-    let level = format!("opt-level={}", env::var("OPT_LEVEL").unwrap_or_default());
-    let parts: Vec<_> = [version.trim(), &level].into_iter().chain(tuning).collect();
+    for flag in flags.split('\x1f') {
+        // Other flags may hold paths, and do not change the loops.
+        if flag.contains("target-cpu") || flag.contains("target-feature") {
+            parts.push(flag.into());
+        }
+    }
+    if let Ok(offset) = env::var("MISSFIT_LOOP_OFFSET") {
+        parts.push(format!("loop offset {offset}"));
+    }
     println!("cargo::rustc-env=MISSFIT_COMPILER={}", parts.join(", "));
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=MISSFIT_LOOP_OFFSET");
+}
+
+fn compiler_version() -> String {
+    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
+    match Command::new(rustc).arg("--version").output() {
+        Ok(output) => String::from_utf8_lossy(&output.stdout).trim().into(),
+        Err(_) => String::new(),
+    }
 }

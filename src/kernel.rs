@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 /// The largest entry of t; the model's quadrature is tested up to here.
 const MAX_T: usize = 1_000_000;
+/// A longer name would crowd every table.
+const MAX_LIBRARY_NAME: usize = 40;
 
 /// A sorting algorithm under test, parsed from a name such as `cqs:1,1` or `yqs@0.1,0.8,0.1`.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +20,8 @@ pub enum Kernel {
     StdUnstable,
     /// [`slice::sort`].
     StdStable,
+    /// `lib:NAME`: the sort in a shared library, which only the program can load.
+    Library(String),
 }
 
 /// The paper's two algorithms.
@@ -46,6 +50,8 @@ pub(crate) enum Rule {
 pub struct NameError(pub(crate) String);
 
 impl Algorithm {
+    pub(crate) const BOTH: [Self; 2] = [Self::Classic, Self::Yaroslavskiy];
+
     /// s, the number of parts that a partitioning step makes.
     pub(crate) fn parts(self) -> usize {
         match self {
@@ -94,6 +100,11 @@ impl Pivots {
         debug_assert!(matches!(t.len(), 2 | 3));
         Self(Rule::Sample(t.to_vec()))
     }
+
+    pub(crate) fn exact(tau: &[f64]) -> Self {
+        debug_assert!(matches!(tau.len(), 2 | 3));
+        Self(Rule::Quantiles(tau.to_vec()))
+    }
 }
 
 impl Kernel {
@@ -123,6 +134,24 @@ impl Kernel {
         Self::Quicksort(Pivots::sampled(t))
     }
 
+    /// The kernel of the library that the user calls `name`.
+    pub(crate) fn library(name: &str) -> Result<Self, NameError> {
+        let plain = name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_.+:".contains(c));
+        if plain && (1..=MAX_LIBRARY_NAME).contains(&name.chars().count()) {
+            return Ok(Self::Library(name.into()));
+        }
+        Err(NameError(format!(
+            "a library's name has 1 to {MAX_LIBRARY_NAME} ASCII letters, digits or any of - _ . + :"
+        )))
+    }
+
+    /// Whether it knows its pivots without looking, which takes a permutation of 0..n.
+    pub(crate) fn needs_permutation(&self) -> bool {
+        matches!(self, Self::Quicksort(Pivots(Rule::Quantiles(_))))
+    }
+
     pub(crate) fn median_of_3() -> Self {
         Self::sampled(&[1, 1])
     }
@@ -142,6 +171,9 @@ impl FromStr for Kernel {
     type Err = NameError;
 
     fn from_str(name: &str) -> Result<Self, NameError> {
+        if let Some(name) = name.trim().strip_prefix("lib:") {
+            return Self::library(name);
+        }
         let name = name.trim().to_lowercase();
         let (algorithm, rest) = match (name.as_str(), name.split_at_checked(3)) {
             ("median-of-3", _) => return Ok(Self::median_of_3()),
@@ -265,6 +297,7 @@ impl fmt::Display for Kernel {
             Self::Block => f.write_str("block"),
             Self::StdUnstable => f.write_str("std-unstable"),
             Self::StdStable => f.write_str("std-stable"),
+            Self::Library(name) => write!(f, "lib:{name}"),
         }
     }
 }
@@ -287,6 +320,7 @@ mod tests {
             ("yqs@2/6,1/3,0.3333333333333333", "yqs@1/3,1/3,1/3"),
             ("cqs@0.123456789012345", "cqs@0.123456789012345"),
             ("std-stable", "std-stable"),
+            ("lib:MySort", "lib:MySort"),
         ] {
             let kernel: Kernel = name.parse().unwrap();
             assert_eq!(kernel.to_string(), canonical);

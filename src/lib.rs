@@ -11,20 +11,25 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod experiment;
+mod formats;
+mod import;
 mod kernel;
 pub mod model;
 mod predictor;
+mod records;
 mod report;
 mod sheet;
+mod sizes;
 mod sort;
 mod stats;
 mod store;
 #[cfg(test)]
 mod testing;
 
-pub use experiment::{Replay, replay};
+pub use experiment::replay;
 pub use kernel::{Algorithm, Kernel, NameError, Pivots};
 pub use predictor::Predictor;
+pub use records::Replay;
 pub use sort::{Permutation, SortError, Sorter};
 
 /// Stores a type as the name that it prints and parses.

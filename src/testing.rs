@@ -1,5 +1,7 @@
 //! What the unit tests share.
 
+use crate::experiment::PlanRequest;
+use crate::records::Plan;
 use crate::{Kernel, Pivots};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
@@ -13,6 +15,18 @@ pub fn kernel(name: &str) -> Kernel {
 
 pub fn pivots(name: &str) -> Pivots {
     kernel(name).pivots().unwrap().clone()
+}
+
+/// Of the default kernels if none are named.
+pub fn plan(kernels: &[&str], sizes: &str) -> Plan {
+    let kernels = kernels.iter().map(|name| kernel(name)).collect();
+    PlanRequest {
+        kernels,
+        sizes: sizes.parse().ok(),
+        ..PlanRequest::default()
+    }
+    .plan()
+    .unwrap()
 }
 
 #[track_caller]

@@ -1,15 +1,20 @@
 //! Several folders side by side.
 
-use super::Findings;
-use super::measurement::Slope;
-use super::series::{Difference, Quantity, Series, common_size};
+use super::at_one_size::{SortTime, common_size};
+use super::coefficient::Coefficient;
+use super::measurement::Measurement;
+use super::quantity::Quantity;
+use super::series::{Difference, Series};
+use super::{Calibrated, Findings};
 use crate::Kernel;
-use crate::stats::Estimate;
+use crate::records::Contents;
+use crate::sort::Pattern;
 
 pub struct Comparison<'a> {
     pub machines: &'a [Findings<'a>],
     /// One for each machine, no two alike.
     pub names: Vec<String>,
+    pub kernels: Vec<&'a Kernel>,
     /// By kernel, then by machine.
     pub entries: Vec<Entry<'a>>,
 }
@@ -18,165 +23,199 @@ pub struct Comparison<'a> {
 pub struct Entry<'a> {
     pub machine: usize,
     pub kernel: &'a Kernel,
-    /// One for each source of misses.
-    pub slopes: Vec<&'a Slope<'a>>,
-    /// A size, and the nanoseconds per n ln n at that size.
-    pub time: Option<(u32, Estimate)>,
-    /// The first machine that has the same, and this one against it. Only hardware is set against hardware.
-    pub c_difference: Option<(usize, Difference)>,
-    pub time_ratio: Option<(usize, Difference)>,
+    pub measurement: &'a Measurement<'a>,
+    /// The most trusted c of the real CPU.
+    pub own_c: Option<&'a Coefficient<'a>>,
+    pub time: Option<SortTime>,
+    /// Only against a c from the same source, so that no estimate is ranked against a count.
+    pub c_difference: Option<Against>,
+    pub time_ratio: Option<Against>,
 }
 
-/// Reads one property of a run, if it has it.
-type Aspect<'a> = &'a dyn Fn(&Findings) -> Option<String>;
+/// A figure set against that of the first machine that has a like one.
+#[derive(Clone, Copy)]
+pub struct Against {
+    pub machine: usize,
+    pub difference: Difference,
+    pub is_within_noise: bool,
+}
 
 impl<'a> Comparison<'a> {
     pub fn of(machines: &'a [Findings<'a>]) -> Self {
         let mut kernels = Vec::new();
-        for kernel in machines
+        for run in machines
             .iter()
             .filter_map(|machine| machine.contents.run.as_ref())
-            .flat_map(|run| &run.file.plan.kernels)
         {
-            if !kernels.contains(&kernel) {
-                kernels.push(kernel);
+            for kernel in &run.file.plan.kernels {
+                if !kernels.contains(&kernel) {
+                    kernels.push(kernel);
+                }
             }
         }
-        let entries = kernels
-            .into_iter()
-            .flat_map(|kernel| entries(machines, kernel))
-            .collect();
+        let mut entries = Vec::new();
+        for kernel in &kernels {
+            entries.extend(
+                (0..machines.len()).filter_map(|machine| Entry::new(machines, machine, kernel)),
+            );
+        }
+        choose_times(&mut entries);
+        for index in 0..entries.len() {
+            let (earlier, later) = entries.split_at_mut(index);
+            later[0].set_against(earlier);
+        }
         Self {
             machines,
             names: distinct_names(machines),
+            kernels,
             entries,
         }
     }
 
-    /// What differs between the runs besides the CPU, each with every machine's value.
-    pub fn unlike(&self) -> Vec<(&'static str, Vec<(&str, String)>)> {
-        fn plan<'a>(machine: &Findings<'a>) -> Option<&'a crate::experiment::Plan> {
-            Some(&machine.contents.run.as_ref()?.file.plan)
-        }
-        let listed = |mut items: Vec<String>| {
-            items.sort_by_key(|item| (item.len(), item.clone()));
-            items.join(" ")
-        };
-        let aspects: [(&str, Aspect); 8] = [
-            ("cutoff", &|machine| Some(plan(machine)?.cutoff.to_string())),
-            ("compiler or build", &|machine| {
-                Some(machine.contents.setup().build())
-            }),
-            ("event for branch misses", &|machine| {
-                machine.contents.setup().events().first().cloned()
-            }),
-            ("kind of misses", &|machine| {
-                let setup = machine.contents.setup();
-                setup.events().first().map(|_| {
-                    if setup.is_speculative() {
-                        "speculative"
-                    } else {
-                        "retired"
-                    }
-                    .into()
-                })
-            }),
-            ("seed, so that differences are not paired", &|machine| {
-                Some(plan(machine)?.seed.to_string())
-            }),
-            ("sizes", &|machine| {
-                let sizes = &plan(machine)?.sizes;
-                Some(format!(
-                    "{} from {} to {}",
-                    sizes.len(),
-                    sizes.first()?.n,
-                    sizes.last()?.n
-                ))
-            }),
-            ("kernels", &|machine| {
-                Some(listed(
-                    plan(machine)?
-                        .kernels
-                        .iter()
-                        .map(Kernel::to_string)
-                        .collect(),
-                ))
-            }),
-            ("source of f(p)", &|machine| {
-                Some(machine.branch.as_ref()?.label().into())
-            }),
-        ];
-        let values = |value: Aspect| -> Vec<_> {
-            self.names
-                .iter()
-                .zip(self.machines)
-                .filter_map(|(name, machine)| Some((name.as_str(), value(machine)?)))
-                .collect()
-        };
-        let all = aspects
-            .into_iter()
-            .map(|(aspect, value)| (aspect, values(value)));
-        all.filter(|(_, values)| values.windows(2).any(|pair| pair[0].1 != pair[1].1))
-            .collect()
+    pub fn entry(&self, kernel: &Kernel, machine: usize) -> Option<&Entry<'a>> {
+        self.entries
+            .iter()
+            .find(|entry| entry.kernel == kernel && entry.machine == machine)
+    }
+
+    /// Each machine that has a calibration, by its place.
+    pub fn calibrated(&self) -> impl Iterator<Item = (usize, &'a Calibrated)> {
+        self.machines
+            .iter()
+            .enumerate()
+            .filter_map(|(index, machine)| Some((index, machine.calibrated()?)))
+    }
+
+    /// Whether the runs sorted different patterns.
+    pub fn inputs_differ(&self) -> bool {
+        inputs_differ(self.machines)
     }
 }
 
-fn entries<'a>(machines: &'a [Findings<'a>], kernel: &'a Kernel) -> Vec<Entry<'a>> {
-    let all = |quantity| -> Vec<_> {
-        machines
+impl<'a> Entry<'a> {
+    /// `None` if that machine's plan lacks the kernel.
+    fn new(machines: &'a [Findings<'a>], machine: usize, kernel: &'a Kernel) -> Option<Self> {
+        let measurement = machines[machine].measurement.as_ref()?;
+        measurement
+            .run
+            .file
+            .plan
+            .kernels
+            .contains(kernel)
+            .then(|| Self {
+                machine,
+                kernel,
+                measurement,
+                own_c: measurement.of_this_cpu(kernel),
+                time: None,
+                c_difference: None,
+                time_ratio: None,
+            })
+    }
+
+    fn series(&self, quantity: Quantity) -> Option<Series<'a>> {
+        Series::of(self.measurement.run, self.kernel, quantity)
+    }
+
+    fn set_against(&mut self, earlier: &[Self]) {
+        let rivals: Vec<&Self> = earlier
             .iter()
-            .map(|machine| Series::of(machine.contents.run.as_ref()?, kernel, quantity))
-            .collect()
-    };
-    let (misses, times) = (all(Quantity::Hardware), all(Quantity::Time));
-    let size_of_all = common_size(&times.iter().flatten().collect::<Vec<_>>());
-    let entry = |(machine, findings): (usize, &'a Findings<'a>)| {
-        let measurement = findings
-            .measurement
-            .as_ref()
-            .filter(|measurement| measurement.run.file.plan.kernels.contains(kernel))?;
-        let time = times[machine].as_ref().and_then(|own| {
-            let with_first = || common_size(&[own, against_first(&times, machine)?.2]);
-            let n = size_of_all
-                .or_else(with_first)
-                .or_else(|| common_size(&[own]))?;
-            Some((n, own.per_n_ln_n(n)?))
-        });
-        Some(Entry {
-            machine,
-            kernel,
-            slopes: measurement
-                .miss_slopes()
-                .filter(|slope| slope.kernel == kernel)
-                .collect(),
-            c_difference: against_first(&misses, machine)
-                .and_then(|(first, own, theirs)| Some((first, own.minus(theirs)?))),
-            time_ratio: against_first(&times, machine)
-                .and_then(|(first, own, theirs)| Some((first, own.over(theirs, time?.0)?))),
-            time,
+            .filter(|other| other.kernel == self.kernel)
+            .collect();
+        self.c_difference = rivals.iter().find_map(|other| self.c_against(other));
+        self.time_ratio = rivals.iter().find_map(|other| self.time_against(other));
+    }
+
+    fn c_against(&self, other: &Self) -> Option<Against> {
+        let ours = self.own_c?;
+        let theirs = other
+            .own_c
+            .filter(|theirs| theirs.quantity == ours.quantity)?;
+        let difference = match (self.series(ours.quantity), other.series(ours.quantity)) {
+            (Some(ours), Some(theirs)) => ours.minus(&theirs).ok()?,
+            _ => Difference {
+                estimate: ours.c.minus(theirs.c),
+                paired: false,
+            },
+        };
+        Some(Against {
+            machine: other.machine,
+            difference,
+            is_within_noise: difference.estimate.covers(0.0),
         })
-    };
-    machines.iter().enumerate().filter_map(entry).collect()
+    }
+
+    fn time_against(&self, other: &Self) -> Option<Against> {
+        let n = self.time?.n;
+        if other.time?.n != n {
+            return None;
+        }
+        let difference = self
+            .series(Quantity::Time)?
+            .over(&other.series(Quantity::Time)?, n)?;
+        Some(Against {
+            machine: other.machine,
+            difference,
+            is_within_noise: difference.estimate.covers(1.0),
+        })
+    }
 }
 
-/// The first earlier machine with a series, this machine's series, and that one's.
-fn against_first<'s, 'a>(
-    all: &'s [Option<Series<'a>>],
-    machine: usize,
-) -> Option<(usize, &'s Series<'a>, &'s Series<'a>)> {
-    let first = all[..machine].iter().position(Option::is_some)?;
-    Some((first, all[machine].as_ref()?, all[first].as_ref()?))
-}
-
-fn distinct_names(machines: &[Findings]) -> Vec<String> {
-    let name = |machine: &Findings| machine.contents.setup().name().to_owned();
-    let numbered = |(index, machine): (usize, &Findings)| match machines
+/// Takes all times at one size. Only entries that lack it get another, again as many as possible.
+fn choose_times(entries: &mut [Entry]) {
+    let all: Vec<Option<Series>> = entries
         .iter()
-        .filter(|other| name(other) == name(machine))
-        .count()
-    {
-        1 => name(machine),
-        _ => format!("#{} {}", index + 1, name(machine)),
-    };
-    machines.iter().enumerate().map(numbered).collect()
+        .map(|entry| entry.series(Quantity::Time))
+        .collect();
+    loop {
+        let untimed = entries
+            .iter()
+            .zip(&all)
+            .filter(|(entry, _)| entry.time.is_none());
+        let untimed: Vec<&Series> = untimed.filter_map(|(_, series)| series.as_ref()).collect();
+        let Some(n) = common_size(&untimed, u32::MAX) else {
+            return;
+        };
+        for (entry, series) in entries.iter_mut().zip(&all) {
+            entry.time = entry.time.or_else(|| series.as_ref()?.time_at(n));
+        }
+    }
+}
+
+fn input(contents: &Contents) -> Option<Pattern> {
+    Some(contents.run.as_ref()?.file.plan.input)
+}
+
+fn inputs_differ(machines: &[Findings]) -> bool {
+    let inputs: Vec<Pattern> = machines
+        .iter()
+        .filter_map(|machine| input(machine.contents))
+        .collect();
+    inputs.windows(2).any(|pair| pair[0] != pair[1])
+}
+
+/// Names that clash give way to the folders' names, and those to numbers.
+fn distinct_names(machines: &[Findings]) -> Vec<String> {
+    let mut names = Vec::new();
+    for machine in machines {
+        let name = machine.contents.machine_name();
+        names.push(
+            match input(machine.contents).filter(|_| inputs_differ(machines)) {
+                Some(pattern) => format!("{name}, {pattern}"),
+                None => name,
+            },
+        );
+    }
+    for index in clashing(&names) {
+        names[index] = machines[index].contents.folder_name();
+    }
+    for index in clashing(&names) {
+        names[index] = format!("{} ({})", names[index], index + 1);
+    }
+    names
+}
+
+fn clashing(names: &[String]) -> Vec<usize> {
+    let has_twin = |index: &usize| names.iter().filter(|name| **name == names[*index]).count() > 1;
+    (0..names.len()).filter(has_twin).collect()
 }

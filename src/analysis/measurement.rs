@@ -1,160 +1,245 @@
 //! The findings of a `measure` run.
 
-use super::series::{Difference, Quantity, Series};
-use crate::model::Theory;
-use crate::stats::{CostFit, CostPoint, Fit, fit_cost};
-use crate::store::Run;
+use super::Reason;
+use super::at_one_size::{PerKey, SortTime, common_size, per_key};
+use super::coefficient::Coefficient;
+use super::nearest::Likeness;
+use super::quantity::Quantity;
+use super::series::{Difference, Series};
+use super::sort_costs::SortCosts;
+use super::steps::{StepCosts, StepFindings};
+use crate::records::Run;
+use crate::stats::Estimate;
 use crate::{Kernel, Predictor};
 
 pub struct Measurement<'a> {
     pub run: &'a Run,
     /// By kernel, then by quantity.
-    pub slopes: Vec<Slope<'a>>,
-    /// For each source of misses, the c of tertiles-of-5 less that of median-of-3.
-    pub papers_question: Vec<(Quantity, Difference)>,
-    pub cost_model: Option<CostModel<'a>>,
+    pub coefficients: Vec<Coefficient<'a>>,
+    /// What was measured in whole sorts, but gives no c.
+    pub unfitted: Vec<Unfitted<'a>>,
+    pub steps: StepFindings,
+    pub per_key: Vec<PerKey<'a>>,
+    /// All at one size, the fastest first.
+    pub times: Vec<KernelTime<'a>>,
+    /// The nearest predictor first. Empty without a c of the real CPU.
+    pub likeness: Vec<Likeness>,
+    /// One for each source that has both kernels.
+    pub tertiles_minus_median: Vec<Gap>,
+    pub cost_model: Result<CostModel<'a>, Reason>,
 }
 
-/// One quantity of one kernel, fitted.
-pub struct Slope<'a> {
+pub struct Unfitted<'a> {
     pub kernel: &'a Kernel,
     pub quantity: Quantity,
-    /// With control variates.
-    pub fit: Fit,
-    /// Without them.
-    pub raw: Fit,
+    pub reason: Reason,
+}
+
+pub struct KernelTime<'a> {
+    pub kernel: &'a Kernel,
+    pub time: SortTime,
+}
+
+/// The paper's question: the c of tertiles-of-5 minus that of median-of-3.
+pub struct Gap {
+    pub source: Quantity,
+    pub estimate: Estimate,
     pub theory: Option<f64>,
 }
 
-/// The slopes of time or cycles against q_ξ.
-pub struct CostModel<'a> {
-    pub quantity: Quantity,
-    pub predictor: Predictor,
-    pub kernels: Vec<&'a Kernel>,
-    pub points: Vec<CostPoint>,
-    pub fit: CostFit,
-}
-
-impl<'a> Slope<'a> {
-    fn of(series: Series<'a>) -> Option<Self> {
-        Some(Self {
-            kernel: series.kernel,
-            quantity: series.quantity,
-            fit: series.fit()?,
-            raw: series.raw_fit()?,
-            theory: series.theory(),
-        })
-    }
-
-    /// For a hardware count, the one of the paper's predictors whose c is nearest, with that c.
-    pub fn nearest(&self) -> Option<(Predictor, f64)> {
-        let theory = Theory::of(
-            self.kernel
-                .pivots()
-                .filter(|_| self.quantity == Quantity::Hardware)?,
-        );
-        let distance = |(_, c): &(Predictor, f64)| (c - self.fit.c.value).abs();
-        let predictions =
-            Predictor::paper_rates().map(|(predictor, f)| (predictor, theory.misses(f)));
-        predictions
-            .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-    }
+pub enum CostModel<'a> {
+    Steps(StepCosts),
+    Sorts(SortCosts<'a>),
 }
 
 impl<'a> Measurement<'a> {
     pub fn of(run: &'a Run, xi: Option<f64>) -> Self {
-        let plan = &run.file.plan;
-        let sources: Vec<_> = [Quantity::Hardware]
-            .into_iter()
-            .chain(plan.predictors.iter().copied().map(Quantity::Simulated))
-            .collect();
-        let quantities = [
-            &sources[..],
-            &[
-                Quantity::Comparisons,
-                Quantity::Swaps,
-                Quantity::Time,
-                Quantity::Cycles,
-            ],
-        ]
-        .concat();
-        let series = plan.kernels.iter().flat_map(|kernel| {
-            quantities
-                .iter()
-                .filter_map(move |&quantity| Series::of(run, kernel, quantity))
-        });
-        let slopes: Vec<_> = series.filter_map(Slope::of).collect();
-        let difference = |source| {
-            let [dual, classic] = [Kernel::tertiles_of_5(), Kernel::median_of_3()]
-                .map(|kernel| Series::of(run, &kernel, source));
-            Some((source, dual?.minus(&classic?)?))
-        };
-        let cost_model = [Quantity::Cycles, Quantity::Time]
-            .into_iter()
-            .find_map(|quantity| cost_model(&slopes, quantity, xi));
-        Self {
+        let mut found = Self {
             run,
-            papers_question: sources.into_iter().filter_map(difference).collect(),
-            slopes,
-            cost_model,
+            coefficients: Vec::new(),
+            unfitted: Vec::new(),
+            steps: StepFindings::of(&run.steps, xi),
+            per_key: per_key(run),
+            times: times(run),
+            likeness: Vec::new(),
+            tertiles_minus_median: Vec::new(),
+            cost_model: Err(Reason::NotRandom),
+        };
+        let plan = &run.file.plan;
+        let sources = Quantity::sources(plan);
+        for kernel in &plan.kernels {
+            for &quantity in sources.iter().chain(&Quantity::OTHER_COSTS) {
+                found.add_coefficient(kernel, quantity);
+            }
+        }
+        found.tertiles_minus_median = sources
+            .into_iter()
+            .filter_map(|source| found.gap(source))
+            .collect();
+        if plan.is_random() {
+            found
+                .coefficients
+                .iter_mut()
+                .for_each(Coefficient::find_nearest);
+            let own: Vec<_> = plan
+                .kernels
+                .iter()
+                .filter_map(|kernel| found.of_this_cpu(kernel))
+                .collect();
+            found.likeness = Likeness::ranking(&own);
+            found.cost_model = found.fit_cost_model(xi);
+        }
+        found
+    }
+
+    fn add_coefficient(&mut self, kernel: &'a Kernel, quantity: Quantity) {
+        if let Some(c) = self.steps.c(kernel, quantity) {
+            self.coefficients
+                .push(Coefficient::of_steps(kernel, quantity, c));
+        } else if let Some(series) = Series::of(self.run, kernel, quantity) {
+            match Coefficient::of_sorts(&series) {
+                Ok(coefficient) => self.coefficients.push(coefficient),
+                Err(reason) => self.unfitted.push(Unfitted {
+                    kernel,
+                    quantity,
+                    reason,
+                }),
+            }
         }
     }
 
-    pub fn slope(&self, kernel: &Kernel, quantity: Quantity) -> Option<&Slope<'a>> {
-        self.slopes
-            .iter()
-            .find(|slope| slope.kernel == kernel && slope.quantity == quantity)
+    fn gap(&self, source: Quantity) -> Option<Gap> {
+        let dual = self.coefficient(&Kernel::tertiles_of_5(), source)?;
+        let classic = self.coefficient(&Kernel::median_of_3(), source)?;
+        let estimate = match (
+            Series::of(self.run, dual.kernel, source),
+            Series::of(self.run, classic.kernel, source),
+        ) {
+            (Some(dual), Some(classic)) => dual.minus(&classic).ok()?.estimate,
+            _ => dual.c.minus(classic.c),
+        };
+        let theory = dual
+            .theory
+            .zip(classic.theory)
+            .map(|(dual, classic)| dual - classic);
+        Some(Gap {
+            source,
+            estimate,
+            theory,
+        })
     }
 
-    pub fn miss_slopes(&self) -> impl Iterator<Item = &Slope<'a>> {
-        self.slopes
+    fn fit_cost_model(&self, xi: Option<f64>) -> Result<CostModel<'a>, Reason> {
+        match &self.steps.costs {
+            Ok(costs) => Ok(CostModel::Steps(costs.clone())),
+            Err(_) if self.times.is_empty() => Err(Reason::NotMeasured),
+            Err(why_no_steps) => {
+                match SortCosts::of(&self.coefficients, self.nearest_predictor(), xi) {
+                    Ok(costs) => Ok(CostModel::Sorts(costs)),
+                    Err(_) => Err(why_no_steps.clone()),
+                }
+            }
+        }
+    }
+
+    /// 2-bit sc where nothing is known of the real CPU.
+    pub fn nearest_predictor(&self) -> Predictor {
+        self.likeness
+            .first()
+            .map_or(Predictor::TwoBitSaturating, |likeness| likeness.predictor)
+    }
+
+    pub fn coefficient(&self, kernel: &Kernel, quantity: Quantity) -> Option<&Coefficient<'a>> {
+        self.coefficients
             .iter()
-            .filter(|slope| slope.quantity.is_misses())
+            .find(|found| found.kernel == kernel && found.quantity == quantity)
+    }
+
+    /// The most trusted c of the real CPU.
+    pub fn of_this_cpu(&self, kernel: &Kernel) -> Option<&Coefficient<'a>> {
+        Quantity::OF_THIS_CPU
+            .into_iter()
+            .find_map(|source| self.coefficient(kernel, source))
+    }
+
+    pub fn of_misses(&self) -> impl Iterator<Item = &Coefficient<'a>> {
+        self.coefficients
+            .iter()
+            .filter(|found| found.quantity.is_misses())
+    }
+
+    /// The sources of misses that give a c for some kernel.
+    pub fn fitted_sources(&self) -> Vec<Quantity> {
+        let mut sources = Quantity::sources(&self.run.file.plan);
+        sources.retain(|&source| self.of_misses().any(|found| found.quantity == source));
+        sources
+    }
+
+    pub fn per_key_of(&self, kernel: &Kernel, quantity: Quantity) -> Option<&PerKey<'a>> {
+        self.per_key
+            .iter()
+            .find(|mean| mean.kernel == kernel && mean.quantity == quantity)
+    }
+
+    /// The replay to show where there is room for one.
+    pub fn usual_simulation(&self) -> Quantity {
+        let predictors = &self.run.file.plan.predictors;
+        let usual = predictors
+            .iter()
+            .find(|&&predictor| predictor == Predictor::TwoBitSaturating);
+        Quantity::Simulated(*usual.unwrap_or(&predictors[0]))
+    }
+
+    pub fn time_of(&self, kernel: &Kernel) -> Option<SortTime> {
+        Some(self.times.iter().find(|timed| timed.kernel == kernel)?.time)
+    }
+
+    /// The fastest kernel's time over the next one's. `None` without two, or without repetitions.
+    pub fn lead_of_fastest(&self) -> Option<Difference> {
+        let [first, second, ..] = &self.times[..] else {
+            return None;
+        };
+        let fastest = Series::of(self.run, first.kernel, Quantity::Time)?;
+        fastest.over(
+            &Series::of(self.run, second.kernel, Quantity::Time)?,
+            first.time.n,
+        )
+    }
+
+    /// The largest distance between a c estimated from time and the one counted in the same steps.
+    pub fn timing_error(&self) -> Option<f64> {
+        let mut errors = Vec::new();
+        for estimated in self
+            .of_misses()
+            .filter(|found| found.quantity == Quantity::Timing)
+        {
+            let counted = self.coefficient(estimated.kernel, Quantity::HardwareSteps);
+            errors.extend(counted.map(|counted| (estimated.c.value - counted.c.value).abs()));
+        }
+        errors.into_iter().reduce(f64::max)
     }
 }
 
-/// With the predictor that is nearest to the hardware for most kernels, or else 2-bit sc.
-fn cost_model<'a>(
-    slopes: &[Slope<'a>],
-    quantity: Quantity,
-    xi: Option<f64>,
-) -> Option<CostModel<'a>> {
-    let nearest: Vec<_> = slopes
-        .iter()
-        .filter_map(Slope::nearest)
-        .map(|(predictor, _)| predictor)
+fn times(run: &Run) -> Vec<KernelTime<'_>> {
+    let kernels = run.file.plan.kernels.iter();
+    let all: Vec<_> = kernels
+        .filter_map(|kernel| Series::of(run, kernel, Quantity::Time))
         .collect();
-    let votes = |predictor| {
-        (
-            nearest.iter().filter(|&&near| near == predictor).count(),
-            predictor == Predictor::TwoBitSaturating,
-        )
+    let Some(n) = common_size(&all.iter().collect::<Vec<_>>(), u32::MAX) else {
+        return Vec::new();
     };
-    let (predictor, f) = Predictor::paper_rates()
-        .into_iter()
-        .max_by_key(|&(predictor, _)| votes(predictor))?;
-    let point = |slope: &Slope<'a>| {
-        let theory = Theory::of(slope.kernel.pivots()?);
-        Some((
-            slope.kernel,
-            CostPoint {
-                bytecodes: theory.bytecodes(),
-                misses: theory.misses(f),
-                measured: slope.fit.c,
-            },
-        ))
-    };
-    let (kernels, points): (Vec<_>, Vec<_>) = slopes
-        .iter()
-        .filter(|slope| slope.quantity == quantity)
-        .filter_map(point)
-        .unzip();
-    Some(CostModel {
-        quantity,
-        predictor,
-        fit: fit_cost(&points, xi)?,
-        kernels,
-        points,
-    })
+    let mut times = Vec::new();
+    for series in all {
+        times.extend(series.time_at(n).map(|time| KernelTime {
+            kernel: series.kernel,
+            time,
+        }));
+    }
+    times.sort_by(|a, b| {
+        a.time
+            .ns_per_n_ln_n
+            .value
+            .total_cmp(&b.time.ns_per_n_ln_n.value)
+    });
+    times
 }

@@ -1,17 +1,28 @@
 //! The analyses, on counts whose truth is known. All "hardware" values here are made up.
 
-use super::branch::BranchFindings;
-use super::series::{Quantity, Series};
-use super::sweep::SweepFindings;
-use crate::experiment::calibration::{BranchSample, SweepSample, sweep_kernels};
-use crate::experiment::{Measured, PlanRequest, Sample};
+use super::Reason;
+use super::miss_rate::MissRateFindings;
+use super::pivot_sweep::SweepFindings;
+use super::quantity::Quantity;
+use super::series::Series;
+use super::steps::StepFindings;
+use crate::experiment::PlanRequest;
 use crate::model::control::Controls;
 use crate::model::{Theory, miss_rate};
+use crate::records::calibration::{BranchSample, SweepSample, sweep_kernels};
+use crate::records::{Measured, Plan, Run, RunFile, Sample, Setup};
 use crate::sort::{Observer, Site};
-use crate::stats::Estimate;
-use crate::store::{Run, RunFile, Setup};
-use crate::testing::{assert_near, kernel, normal, pivots};
+use crate::testing::{assert_near, kernel, normal, pivots, plan};
 use crate::{Permutation, Sorter, replay};
+
+fn run_of(plan: Plan, samples: Vec<Sample>) -> Run {
+    Run {
+        file: RunFile::new(Setup::here(None, None), plan, None),
+        samples,
+        steps: Vec::new(),
+        torn: Vec::new(),
+    }
+}
 
 /// A predictor that never changes its mind.
 struct Static {
@@ -34,43 +45,30 @@ fn static_run(name: &str, predicts: bool) -> Run {
         ..Default::default()
     };
     let plan = request.plan().unwrap();
-    let sorter = &plan.sorters().unwrap()[0];
-    let sample = |(n, rep)| {
-        let (mut keys, mut hardware) = (
-            Permutation::random(plan.seed, n, rep),
-            Static {
+    let sorter = Sorter::new(kernel(name), plan.cutoff).unwrap();
+    let mut samples = Vec::new();
+    for size in &plan.sizes {
+        for rep in 0..size.reps {
+            let mut keys = Permutation::random(plan.seed, size.n, rep);
+            let mut hardware = Static {
                 predicts,
                 misses: 0,
-            },
-        );
-        sorter.sort_observed(&mut keys.clone(), &mut hardware);
-        let measured = Measured {
-            branch_misses: Some(hardware.misses),
-            ..Measured::default()
-        };
-        Sample {
-            kernel: 0,
-            n,
-            rep,
-            measured,
-            replay: replay(sorter, &mut keys, &plan.predictors),
+            };
+            sorter.sort_observed(&mut keys.clone(), &mut hardware);
+            samples.push(Sample {
+                kernel: 0,
+                n: size.n,
+                rep,
+                measured: Measured {
+                    branch_misses: Some(hardware.misses),
+                    ..Measured::default()
+                },
+                replay: replay(&sorter, &mut keys, &plan.predictors),
+                cachegrind: None,
+            });
         }
-    };
-    let samples = plan
-        .sizes
-        .iter()
-        .flat_map(|size| (0..size.reps).map(|rep| (size.n, rep)))
-        .map(sample)
-        .collect();
-    Run {
-        file: RunFile {
-            setup: Setup::here(None, None),
-            plan,
-            xi: None,
-        },
-        samples,
-        torn: false,
     }
+    run_of(plan, samples)
 }
 
 #[test]
@@ -93,56 +91,90 @@ fn the_correction_finds_a_c_far_from_every_formula() {
     }
 }
 
-#[test]
-fn drift_and_interruptions_leave_the_gap_between_two_time_slopes() {
-    let request = PlanRequest {
-        kernels: vec![kernel("cqs:1,1"), kernel("cqs:4,0")],
-        sizes: "1e4..1e6".parse().ok(),
-        ..Default::default()
-    };
-    let plan = request.plan().unwrap();
+/// A run of two kernels, whose times come from `measure`.
+fn timed_run(measure: impl Fn(&Sample) -> Measured) -> Run {
+    let plan = plan(&["cqs:1,1", "cqs:4,0"], "1e4..1e6");
     let mut samples = Vec::new();
-    for (size, drift) in plan.sizes.iter().zip([6.0, -3.0, 4.0, -5.0, 1.0]) {
+    for size in &plan.sizes {
         for (rep, kernel) in (0..size.reps).flat_map(|rep| [(rep, 0), (rep, 1)]) {
-            let n = f64::from(size.n);
-            let interruption = if kernel == 0 && rep % 20 == 19 {
-                3e6
-            } else {
-                0.0
-            };
-            let time = n * ([4.0, 3.5][kernel] * n.ln() + drift) + interruption;
-            let measured = Measured {
-                time_ns: Some(time as u64),
-                ..Measured::default()
-            };
-            samples.push(Sample {
+            let mut sample = Sample {
                 kernel,
                 n: size.n,
                 rep,
-                measured,
+                measured: Measured::default(),
                 replay: None,
-            });
+                cachegrind: None,
+            };
+            sample.measured = measure(&sample);
+            samples.push(sample);
         }
     }
-    let run = Run {
-        file: RunFile {
-            setup: Setup::here(None, None),
-            plan,
-            xi: None,
-        },
-        samples,
-        torn: false,
-    };
-    let slope = |name| {
-        Series::of(&run, &kernel(name), Quantity::Time)
-            .unwrap()
-            .fit()
-            .unwrap()
-            .c
-    };
-    let (steep, flat) = (slope("cqs:1,1"), slope("cqs:4,0"));
+    run_of(plan, samples)
+}
+
+/// 4 ns per n ln n for the first kernel and 3.5 for the second, and `extra_ns` of which the
+/// system owns up to `off_core_ns`.
+fn timed(sample: &Sample, extra_ns: f64, off_core_ns: u64) -> Measured {
+    let n = f64::from(sample.n);
+    Measured {
+        time_ns: Some(([4.0, 3.5][sample.kernel] * n * n.ln() + extra_ns) as u64),
+        off_core_ns: Some(off_core_ns),
+        ..Measured::default()
+    }
+}
+
+fn times<'a>(run: &'a Run, name: &str) -> Series<'a> {
+    Series::of(run, &kernel(name), Quantity::Time).unwrap()
+}
+
+#[test]
+fn drift_and_interruptions_leave_the_gap_between_two_time_slopes() {
+    let run = timed_run(|sample| {
+        let size = (2.0 * f64::from(sample.n).log10() - 8.0).round() as usize;
+        let drift = f64::from(sample.n) * [6.0, -3.0, 4.0, -5.0, 1.0][size];
+        let is_interrupted = sample.kernel == 0 && sample.rep % 20 == 19;
+        timed(sample, drift + if is_interrupted { 3e6 } else { 0.0 }, 0)
+    });
+    let [steep, flat] = ["cqs:1,1", "cqs:4,0"].map(|name| times(&run, name).fit().unwrap().c);
     assert_near(steep.value - flat.value, 0.5, 1e-3, "the gap");
     assert!(steep.covers(4.0) && flat.covers(3.5), "{steep:?}, {flat:?}");
+}
+
+#[test]
+fn sorts_that_lost_their_core_stay_out_of_the_time_fit() {
+    // The longer a sort, the likelier it is to be preempted, which would steepen the slope.
+    let run = timed_run(|sample| {
+        let is_hit = sample.n > 200_000 && sample.rep > 0;
+        let lost = if is_hit { 50 * u64::from(sample.n) } else { 0 };
+        timed(sample, lost as f64, lost)
+    });
+    assert_near(
+        times(&run, "cqs:1,1").fit().unwrap().c.value,
+        4.0,
+        1e-3,
+        "c",
+    );
+
+    let always = timed_run(|sample| timed(sample, 1e8, 100_000_000));
+    assert_eq!(
+        times(&always, "cqs:1,1").fit().err(),
+        Some(Reason::Disturbed)
+    );
+}
+
+#[test]
+fn a_ratio_never_covers_1_where_the_two_intervals_lie_apart() {
+    let quiet = timed_run(|sample| timed(sample, f64::from(sample.rep % 3 * sample.n), 0));
+    // As under a busy loop, which only the long sorts meet.
+    let loaded = timed_run(|sample| {
+        let per_key = if sample.n > 50_000 { 50 } else { 0 } + sample.rep % 5;
+        timed(sample, f64::from(per_key * sample.n), 0)
+    });
+    let ratio = times(&loaded, "cqs:1,1")
+        .over(&times(&quiet, "cqs:1,1"), 100_000)
+        .unwrap()
+        .estimate;
+    assert!(ratio.covers(2.08) && ratio.low > 1.9, "{ratio:?}");
 }
 
 #[test]
@@ -199,89 +231,90 @@ fn branch_samples(counted: bool, penalty_ns: impl Fn(u32) -> f64) -> Vec<BranchS
         .collect()
 }
 
+fn miss_rate_of(samples: &[BranchSample]) -> Result<MissRateFindings, Reason> {
+    MissRateFindings::of(samples, &StepFindings::of(&[], None))
+}
+
 #[test]
 fn calibration_recovers_a_known_cpu_from_counts_and_from_time() {
     for counted in [false, true] {
-        let found = BranchFindings::of(&branch_samples(counted, |_| 6.0)).unwrap();
+        let found = miss_rate_of(&branch_samples(counted, |_| 6.0)).unwrap();
+        assert_eq!(found.is_counted(), counted);
         assert_eq!(
-            (
-                found.counted,
-                found.timing_error().map(|error| error < 1e-4)
-            ),
-            (counted, counted.then_some(true))
+            found.timing_error().map(|error| error < 1e-4),
+            counted.then_some(true)
         );
         assert_near(found.penalty_ns.value, 6.0, 1e-3, "ns");
         assert_near(found.penalty_cycles.value, 18.0, 1e-3, "cycles");
-        assert_near(found.f(0.3), miss_rate::two_bit_flip(0.3), 1e-4, "f");
-        assert_near(
-            found.prediction(&kernel("cqs:1,1")).unwrap(),
-            0.62673,
-            0.002,
-            "c",
-        );
+        assert_near(found.curve.at(0.3), miss_rate::two_bit_flip(0.3), 1e-4, "f");
+        assert_near(found.prediction(&pivots("cqs:1,1")), 0.62673, 0.002, "c");
     }
 }
 
 #[test]
 fn a_drifting_or_invisible_penalty_is_noticed() {
+    let drifting = branch_samples(false, |pass| if pass < 6 { 5.0 } else { 6.0 });
     assert_near(
-        BranchFindings::of(&branch_samples(
-            false,
-            |pass| if pass < 6 { 5.0 } else { 6.0 },
-        ))
-        .unwrap()
-        .spread(),
+        miss_rate_of(&drifting).unwrap().spread(),
         0.2,
         1e-3,
         "spread",
     );
-    assert!(
-        BranchFindings::of(&branch_samples(false, |_| 0.01)).is_none()
-            && BranchFindings::of(&[]).is_none()
+    let invisible = branch_samples(false, |_| 0.01);
+    assert_eq!(
+        miss_rate_of(&invisible).err(),
+        Some(Reason::NoVisiblePenalty)
     );
+    assert_eq!(miss_rate_of(&[]).err(), Some(Reason::TooFewRounds));
+}
+
+/// Whole sorts on that CPU, with ξ = 60, a drifting speed and a linear term for each kernel.
+fn sweep_samples(miss_rate: &MissRateFindings) -> Vec<SweepSample> {
+    let mut normal = normal(1);
+    let mut samples = Vec::new();
+    for round in 0..30 {
+        for (index, kernel) in sweep_kernels().into_iter().enumerate() {
+            let pivots = kernel.pivots().unwrap();
+            for n in [500_000, 1000] {
+                let levels = 5e5 * f64::from(n).ln();
+                let instructions = levels * Theory::of(pivots).bytecodes();
+                let misses = levels * miss_rate.prediction(pivots);
+                let cycles = 0.3 * instructions + 18.0 * misses;
+                let slowness = 1.0 + 0.01 * f64::from(round) + 0.003 * normal();
+                let measured = Measured {
+                    time_ns: Some(((cycles / 3.0 + 1e5 * index as f64) * slowness) as u64),
+                    branch_misses: Some(misses as u64),
+                    instructions: Some(instructions as u64),
+                    cycles: Some(cycles as u64),
+                    ..Measured::default()
+                };
+                samples.push(SweepSample {
+                    round,
+                    kernel: kernel.clone(),
+                    n,
+                    keys: 500_000,
+                    measured,
+                });
+            }
+        }
+    }
+    samples
 }
 
 #[test]
 fn the_sweep_recovers_xi_through_drift_and_linear_terms() {
-    let branch = BranchFindings::of(&branch_samples(true, |_| 6.0)).unwrap();
-    let (mut samples, mut normal) = (Vec::new(), normal(1));
-    for (round, (index, kernel)) in (0..30).flat_map(|round| {
-        sweep_kernels()
-            .into_iter()
-            .enumerate()
-            .map(move |kernel| (round, kernel))
-    }) {
-        let theory = Theory::of(kernel.pivots().unwrap());
-        for n in [500_000, 1000] {
-            let [instructions, misses] = [theory.bytecodes(), theory.misses(|p| branch.f(p))]
-                .map(|c| 5e5 * c * f64::from(n).ln());
-            let cycles = 0.3 * instructions + 18.0 * misses;
-            let time = (cycles / 3.0 + 1e5 * index as f64)
-                * (1.0 + 0.01 * f64::from(round) + 0.003 * normal());
-            let [time_ns, branch_misses, instructions, cycles] =
-                [time, misses, instructions, cycles].map(|count| Some(count as u64));
-            let measured = Measured {
-                time_ns,
-                branch_misses,
-                instructions,
-                cycles,
-                ..Measured::default()
-            };
-            samples.push(SweepSample {
-                round,
-                kernel: kernel.clone(),
-                n,
-                keys: 500_000,
-                measured,
-            });
-        }
-    }
-    let sweep = SweepFindings::of(&samples, &branch).unwrap();
+    let miss_rate = miss_rate_of(&branch_samples(true, |_| 6.0)).unwrap();
+    let sweep = SweepFindings::of(&sweep_samples(&miss_rate), &miss_rate, None).unwrap();
     for family in &sweep.families {
         assert_near(family.fit.xi, 60.0, 1.5, family.algorithm);
         assert!(family.fit.is_good() && family.model_best == family.measured_best);
     }
     assert_eq!(sweep.families[0].model_best, pivots("cqs:1,9"));
-    let [instruction, miss] = sweep.cycle_costs.unwrap().map(|cost: Estimate| cost.value);
-    assert_near(miss / instruction, 60.0, 0.01, "cycles");
+    let costs = sweep.cycle_costs.unwrap();
+    assert_near(
+        costs.per_miss.value / costs.per_instruction.value,
+        60.0,
+        0.01,
+        "cycles",
+    );
 }

@@ -3,11 +3,14 @@
 use super::options::MachineArgs;
 use super::output::Output;
 use super::progress::Bar;
-use super::report;
+use crate::analysis::Findings;
+use crate::analysis::steps::is_hopeless;
 use crate::experiment::calibration;
-use crate::report::Warning;
-use crate::store::{Calibration, LockedFolder, Setup, default_folder};
-use anyhow::{Result, ensure};
+use crate::records::Setup;
+use crate::records::calibration::Calibration;
+use crate::report;
+use crate::store::{LockedFolder, default_folder, read_folder};
+use anyhow::Result;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -31,20 +34,20 @@ impl Args {
         folder.admit_calibration(&setup)?;
 
         let bar = Bar::new("interrupted; a calibration is stored only when it is whole".into())?;
-        let samples = calibration::run(&mut meter, Duration::from_secs(self.seconds), &bar)?;
-        drop((bar, meter));
+        let samples = calibration::run(
+            &mut meter,
+            Duration::from_secs(self.seconds),
+            is_hopeless,
+            &bar,
+        )?;
+        drop(bar);
+        drop(meter);
         folder.store_calibration(&Calibration { setup, samples })?;
 
-        let mut document = report::of_folder(folder.path(), None)?;
-        let mut json = document.json["calibration"].take();
-        ensure!(
-            json.is_object(),
-            "{}; its samples are in {}",
-            Warning::NoCalibration,
-            folder.path().display()
-        );
-        json["folder"] = document.json["folder"].take();
-        document.json = json;
-        output.show_and_write(&document, folder.path())
+        let contents = read_folder(folder.path())?;
+        output.show_and_write(
+            &report::calibrated_folder(&Findings::of(&contents, None))?,
+            folder.path(),
+        )
     }
 }

@@ -4,7 +4,7 @@ use super::output::Output;
 use crate::analysis::Findings;
 use crate::analysis::comparison::Comparison;
 use crate::report;
-use crate::store::Contents;
+use crate::store::read_folder;
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -23,12 +23,12 @@ impl Args {
         let folders = self
             .dirs
             .iter()
-            .map(|dir| Contents::read(dir))
+            .map(|dir| read_folder(dir))
             .collect::<Result<Vec<_>>>()?;
         let machines: Vec<_> = folders
             .iter()
             .map(|contents| Findings::of(contents, None))
             .collect();
-        output.show_and_write(&report::comparison(&Comparison::of(&machines)), &self.out)
+        output.show_and_write(&report::comparison(&Comparison::of(&machines))?, &self.out)
     }
 }

@@ -1,14 +1,18 @@
 //! `missfit measure`.
 
-use super::options::{self, Counters, MachineArgs};
+use super::options::{self, MachineArgs};
 use super::output::Output;
 use super::progress::Bar;
-use super::{report, usage};
-use crate::experiment::{self, PlanRequest, Sizes, replay_workers};
-use crate::store::{LockedFolder, RunFile, Setup, default_folder};
+use super::{report, resume, usage};
+use crate::analysis::steps::is_hopeless;
+use crate::experiment::{self, Bench, Contestant, LibrarySpec, MemoryBudget, PlanRequest, Workers};
+use crate::records::{MAX_STEP_SECONDS, Plan, RunFile, Setup};
+use crate::sizes::Sizes;
+use crate::sort::Pattern;
+use crate::store::{LockedFolder, default_folder};
 use crate::{Kernel, Predictor};
-use anyhow::{Result, ensure};
-use missfit_harness::{Meter, available_memory};
+use anyhow::Result;
+use missfit_harness::available_memory;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -22,6 +26,13 @@ pub struct Args {
     /// yqs:1,1,1 yqs:0,3,0]
     #[arg(long, value_name = "K")]
     kernel: Vec<Kernel>,
+    /// Also measure, as lib:NAME, the shared library's `void missfit_sort(uint32_t *keys, size_t n)`,
+    /// or its SYMBOL; repeat it for more
+    #[arg(long, value_name = "NAME=FILE[:SYMBOL]")]
+    library: Vec<LibrarySpec>,
+    /// random, sorted, reversed, nearly-sorted, organ-pipe, distinct:K or zipf [default: random]
+    #[arg(long, value_name = "PATTERN")]
+    input: Option<Pattern>,
     /// Insertionsort takes subarrays up to this size; at least the sample size k [default: 16, or
     /// the largest k]
     #[arg(long, value_name = "W")]
@@ -32,11 +43,18 @@ pub struct Args {
     /// Chooses the inputs; runs with the same seed can be paired [default: 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    /// Time for single partitioning steps, which give ξ and c without counters; 0 leaves them out
+    /// [default: 25, less for a small plan]
+    #[arg(long, value_name = "S", value_parser = step_seconds, allow_negative_numbers = true)]
+    step_seconds: Option<f64>,
     /// 1bit, 2bit-sc, 2bit-fc, 3bit-sc, gshare, perceptron or tage; repeat it for more [default:
     /// the first three]
     #[arg(long, value_name = "P")]
     predictor: Vec<Predictor>,
-    /// Only replay: no times and no hardware counts, but over twice as fast
+    /// Also simulate the misses of every kernel's compiled code with valgrind, up to n = 1e6
+    #[arg(long)]
+    cachegrind: bool,
+    /// Only simulate: no times and no hardware counts, but over twice as fast
     #[arg(long, conflicts_with_all = ["cpu", "counters"])]
     replay_only: bool,
     /// The cost of a miss in bytecodes, for the cost model [default: fitted]
@@ -52,8 +70,19 @@ pub struct Args {
     resume: bool,
 }
 
+fn step_seconds(text: &str) -> Result<f64, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.0..=MAX_STEP_SECONDS).contains(seconds));
+    seconds.map(f64::abs).ok_or(format!(
+        "give a number of seconds from 0 to {MAX_STEP_SECONDS}"
+    ))
+}
+
 impl Args {
     pub fn run(mut self, output: Output) -> Result<()> {
+        let request = self.request()?;
         let resumed = self
             .out
             .as_deref()
@@ -61,115 +90,89 @@ impl Args {
             .map(LockedFolder::reopen)
             .transpose()?;
         let plan = match &resumed {
-            Some((_, stored)) => self.adopt(stored).map(|()| stored.plan.clone())?,
-            None => self.request().plan().map_err(usage)?,
+            Some(folder) => resume::adopt(folder.run_file()?, &request, &mut self.machine)?,
+            None => request.plan().map_err(usage)?,
         };
-        // Before the meter, so that the threads are not pinned.
-        let pool = rayon::ThreadPoolBuilder::new().build()?;
-        let workers = replay_workers(
-            plan.largest_n(),
-            plan.kernels.contains(&Kernel::StdStable),
-            available_memory(),
-        )?;
-        let mut meter: Option<Meter> = (!plan.replay_only)
-            .then(|| self.machine.meter())
-            .transpose()?;
+        let workers = Workers::new()?;
+        let memory = MemoryBudget::new(&plan, available_memory())?;
+        let contestants = self.contestants(&plan)?;
+        let mut meter = if plan.replay_only {
+            None
+        } else {
+            Some(self.machine.meter()?)
+        };
         let setup = Setup::here(meter.as_ref(), self.machine.label.clone());
-
         let folder = match resumed {
-            Some((folder, stored)) => {
-                check_same_setup(&folder, &stored.setup, &setup).map(|()| folder)?
-            }
-            None => {
-                let folder =
-                    LockedFolder::create(&self.out.unwrap_or_else(|| default_folder(&setup)))?;
-                folder.start_run(&RunFile {
-                    setup,
-                    plan: plan.clone(),
-                    xi: self.xi,
-                })?;
-                folder
-            }
+            Some(folder) => resume::check_same_setup(&folder, &setup).map(|()| folder)?,
+            None => self.start(RunFile::new(setup, plan, self.xi))?,
         };
-        let (mut writer, done) = folder.samples(&plan)?;
+
+        let mut writer = folder.run_writer()?;
         let bar = Bar::new(format!(
             "interrupted; the rows so far are in {}\n  `missfit report DIR` fits them, and `missfit measure --resume --out DIR` goes on",
             folder.path().display()
         ))?;
-        experiment::run(
-            &plan,
-            &done,
-            (&pool, workers),
-            meter.as_mut(),
-            &bar,
-            |sample| writer.append(&sample),
-        )?;
-        drop((bar, meter));
-        output.show_and_write(&report::of_folder(folder.path(), self.xi)?, folder.path())
+        let bench = Bench {
+            contestants: &contestants,
+            workers: &workers,
+            memory: &memory,
+            give_up_steps: is_hopeless,
+            progress: &bar,
+        };
+        experiment::run(&bench, meter.as_mut(), &mut writer)?;
+        drop(bar);
+        drop(meter);
+        report::show_folder(folder.path(), self.xi, output)
     }
 
-    fn request(&self) -> PlanRequest {
-        PlanRequest {
+    fn request(&self) -> Result<PlanRequest> {
+        let mut libraries = Vec::new();
+        for (index, spec) in self.library.iter().enumerate() {
+            if self.library[..index]
+                .iter()
+                .any(|earlier| earlier.name == spec.name)
+            {
+                return Err(usage(format!(
+                    "two libraries are named {}; give each a name of its own",
+                    spec.name
+                )));
+            }
+            libraries.push(spec.identify()?);
+        }
+        Ok(PlanRequest {
             kernels: self.kernel.clone(),
+            libraries,
             sizes: self.sizes.clone(),
             reps: self.reps,
             cutoff: self.cutoff,
             seed: self.seed,
+            input: self.input,
+            step_seconds: self.step_seconds,
             predictors: self.predictor.clone(),
-            replay_only: self.replay_only
-                || (!cfg!(target_os = "linux") && self.machine.counters != Some(Counters::Require)),
-        }
+            replay_only: self.replay_only,
+            cachegrind: self.cachegrind,
+        })
     }
 
-    /// Takes over the stored run's core and counters, and refuses flags that ask for another run.
-    fn adopt(&mut self, stored: &RunFile) -> Result<()> {
-        let counted = !stored.setup.events().is_empty();
-        let other_counters = self.machine.counters
-            == Some(if counted {
-                Counters::Off
-            } else {
-                Counters::Require
-            });
-        let other_label = self.machine.label.is_some() && self.machine.label != stored.setup.label;
-        let other_core =
-            self.machine.cpu.is_some() && self.machine.cpu != stored.setup.machine.core;
-        let others = [
-            (other_counters, "--counters"),
-            (other_label, "--label"),
-            (other_core, "--cpu"),
-        ];
-        let other = others
-            .into_iter()
-            .find(|(differs, _)| *differs)
-            .map(|(_, flag)| flag);
-        if let Some(flag) = self.request().conflict_with(&stored.plan).or(other) {
-            return Err(usage(format!(
-                "{flag} asks for another plan than the stored one; leave it out to resume, or use a new folder"
-            )));
+    /// Finds out before any work whether all that the plan needs from outside works.
+    fn contestants(&self, plan: &Plan) -> Result<Vec<Contestant>> {
+        if plan.cachegrind {
+            experiment::check_valgrind()?;
         }
-        self.machine.cpu = stored.setup.machine.core;
-        self.machine.counters = Some(if counted {
-            Counters::Require
-        } else {
-            Counters::Off
-        });
-        Ok(())
+        for spec in &self.library {
+            experiment::check_library(plan, spec)?;
+        }
+        Contestant::all(plan, &self.library)
     }
-}
 
-/// `run.json` must stay true of every row.
-fn check_same_setup(folder: &LockedFolder, stored: &Setup, here: &Setup) -> Result<()> {
-    folder.check_same_cpu(stored, here)?;
-    ensure!(
-        stored.build() == here.build(),
-        "the run was started by another build ({}); resume with that one, or use a new folder",
-        stored.build()
-    );
-    ensure!(
-        stored.events() == here.events(),
-        "the run counted {}, and now only {} can be counted; see `missfit doctor`",
-        stored.events().join(", "),
-        here.events().join(", "),
-    );
-    Ok(())
+    fn start(&self, file: RunFile) -> Result<LockedFolder> {
+        let folder = LockedFolder::create(
+            &self
+                .out
+                .clone()
+                .unwrap_or_else(|| default_folder(&file.setup)),
+        )?;
+        folder.start_run(&file)?;
+        Ok(folder)
+    }
 }

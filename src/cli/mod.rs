@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod compare;
+mod completions;
 mod doctor;
 mod fit;
 mod measure;
@@ -12,8 +13,11 @@ mod paper;
 mod predict;
 mod progress;
 mod report;
+mod resume;
 
-use clap::{Parser, Subcommand};
+use crate::experiment::child;
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
 use std::process::ExitCode;
 
@@ -23,14 +27,13 @@ use std::process::ExitCode;
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Print JSON in place of tables
-    #[arg(long, global = true, display_order = 99)]
-    json: bool,
+    #[command(flatten)]
+    output: Output,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Sort random inputs under the counters, replay them through software predictors, and fit
+    /// Count or estimate this CPU's branch misses in Quicksort, and set them beside the theory
     Measure(measure::Args),
     /// Fit and draw again from a result folder
     Report(report::Args),
@@ -48,6 +51,16 @@ enum Command {
     Calibrate(calibrate::Args),
     /// Set result folders of several machines side by side
     Compare(compare::Args),
+    /// Print a script that completes these commands and flags in a shell
+    Completions(completions::Args),
+}
+
+/// How the program calls itself, to sort in a process of its own. It is no subcommand, so that
+/// neither the help nor a shell offers it.
+#[derive(Parser)]
+struct ChildCli {
+    #[command(flatten)]
+    errand: child::Errand,
 }
 
 /// A mistake in the arguments that only shows once they are all known.
@@ -61,9 +74,28 @@ fn usage(message: impl ToString) -> anyhow::Error {
 
 /// Runs the program: 0 for success, 2 for wrong usage, 1 for any other failure.
 pub fn main() -> ExitCode {
-    let Cli { command, json } = Cli::parse();
-    let output = Output { json };
-    let result = match command {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::note(format!("error: {error:#}"));
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn run() -> Result<()> {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|first| first == child::FIRST_ARGUMENT)
+    {
+        return output::print(
+            &ChildCli::parse_from(std::env::args_os().skip(1))
+                .errand
+                .run()?,
+        );
+    }
+    let Cli { command, output } = Cli::parse();
+    match command {
         Command::Measure(args) => args.run(output),
         Command::Report(args) => args.run(output),
         Command::Doctor(args) => args.run(output),
@@ -73,12 +105,6 @@ pub fn main() -> ExitCode {
         Command::Fit(args) => args.run(output),
         Command::Calibrate(args) => args.run(output),
         Command::Compare(args) => args.run(output),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            output::note(format!("error: {error:#}"));
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
-        }
+        Command::Completions(args) => args.run(Cli::command()),
     }
 }

@@ -2,9 +2,11 @@
 
 use super::output::Output;
 use super::{options, predict, usage};
+use crate::formats::model::{InverseJson, OptimumJson};
 use crate::model::{
     MAX_SAMPLE, Theory, best_quantiles, best_sample, skew_threshold, xi_where_best,
 };
+use crate::predictor::MissRate;
 use crate::{Algorithm, Pivots, Predictor, report};
 use anyhow::Result;
 use clap::ValueEnum;
@@ -44,41 +46,46 @@ fn quantile(text: &str) -> Result<Pivots, String> {
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         let predictor = self.predictor;
-        let f = predictor.miss_rate().ok_or_else(|| {
-            usage(format!(
+        let Some(f) = predictor.miss_rate() else {
+            return Err(usage(format!(
                 "{predictor} has no formula; choose 1bit, 2bit-sc, 2bit-fc or 3bit-sc"
-            ))
-        })?;
-        let (algorithm, threshold) = match self.algorithm {
-            Name::Cqs => (Algorithm::Classic, Some(skew_threshold(f))),
-            Name::Yqs => (Algorithm::Yaroslavskiy, None),
+            )));
         };
-        let document = match (self.xi, self.tau.zip(threshold)) {
-            (Some(xi), _) => {
-                let best = self.k.map_or_else(
-                    || best_quantiles(algorithm, xi, f),
-                    |k| best_sample(algorithm, k, xi, f),
-                );
-                let best = best.ok_or_else(|| {
-                    usage(format!(
-                        "--k must lie from {} to {MAX_SAMPLE}; leave it out for k → ∞",
-                        algorithm.parts() - 1
-                    ))
-                })?;
-                report::optimum(&best, xi, predictor, threshold)
-            }
-            (None, Some((pivots, threshold))) => {
-                let xi = xi_where_best(pivots.shares()[0], f);
-                report::inverse(
-                    &pivots,
-                    xi,
-                    Theory::of(&pivots).cost(xi, f),
-                    predictor,
-                    threshold,
-                )
-            }
-            (None, None) => return Err(usage("--tau is for cqs only; for yqs give --xi")),
+        let document = match (self.xi, &self.tau, self.algorithm) {
+            (Some(xi), ..) => report::optimum(&self.optimum(xi, f)?)?,
+            (None, Some(pivots), Name::Cqs) => report::inverse(pivots, &self.inverse(pivots, f))?,
+            _ => return Err(usage("--tau is for cqs only; for yqs give --xi")),
         };
         output.show(&document)
+    }
+
+    fn optimum(&self, xi: f64, f: MissRate) -> Result<OptimumJson> {
+        let algorithm = match self.algorithm {
+            Name::Cqs => Algorithm::Classic,
+            Name::Yqs => Algorithm::Yaroslavskiy,
+        };
+        let best = match self.k {
+            Some(k) => best_sample(algorithm, k, xi, f),
+            None => best_quantiles(algorithm, xi, f),
+        };
+        let Some(best) = best else {
+            let least = algorithm.parts() - 1;
+            return Err(usage(format!(
+                "--k must lie from {least} to {MAX_SAMPLE}; leave it out for k → ∞"
+            )));
+        };
+        let threshold = (algorithm == Algorithm::Classic).then(|| skew_threshold(f));
+        Ok(OptimumJson::of(&best, xi, self.predictor, threshold))
+    }
+
+    fn inverse(&self, pivots: &Pivots, f: MissRate) -> InverseJson {
+        let xi = xi_where_best(pivots.shares()[0], f);
+        InverseJson {
+            kernel: pivots.to_string(),
+            cost: Theory::of(pivots).cost(xi, f),
+            xi,
+            predictor: self.predictor,
+            xi_c: skew_threshold(f),
+        }
     }
 }

@@ -49,7 +49,7 @@ impl MachineArgs {
         let meter = meter(self.cpu, mode)?;
         if let CounterStatus::Unavailable(diagnosis) = meter.counters() {
             note(format!(
-                "{diagnosis}\n  going on without them: times are real, and misses are simulated or estimated"
+                "{diagnosis}\n  going on without them: times are real, and misses are estimated from time or simulated"
             ));
         }
         if cfg!(debug_assertions) {

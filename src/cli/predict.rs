@@ -24,6 +24,6 @@ pub fn pivots(name: &str) -> Result<Pivots, String> {
 
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
-        output.show(&report::predictions(&self.kernels, self.xi))
+        output.show(&report::predictions(&self.kernels, self.xi)?)
     }
 }

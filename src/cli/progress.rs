@@ -1,7 +1,7 @@
 //! The progress bar, and Ctrl-C.
 
 use super::output::note;
-use crate::experiment::Progress;
+use crate::experiment::{Progress, exit_blameless};
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use std::fmt::Write;
 use std::time::Duration;
@@ -10,9 +10,13 @@ use std::time::Duration;
 pub struct Bar(ProgressBar);
 
 /// From the mean rate so far. The library's recent rate would swing between replaying and measuring.
-fn time_left(state: &ProgressState) -> Option<Duration> {
+fn write_time_left(state: &ProgressState, text: &mut dyn Write) {
     let done = f64::from(state.fraction());
-    Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done).ok()
+    if let Ok(left) =
+        Duration::try_from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done)
+    {
+        let _ = write!(text, "{} left", HumanDuration(left));
+    }
 }
 
 impl Bar {
@@ -20,17 +24,12 @@ impl Bar {
     /// be on disk by then.
     pub fn new(farewell: String) -> anyhow::Result<Self> {
         let style = ProgressStyle::with_template("{msg:16} {wide_bar} {percent:>3}% {left:20}")?;
-        let bar = ProgressBar::new(1).with_style(style.with_key(
-            "left",
-            |state: &ProgressState, text: &mut dyn Write| {
-                let _ = time_left(state).map(|left| write!(text, "{} left", HumanDuration(left)));
-            },
-        ));
+        let bar = ProgressBar::new(1).with_style(style.with_key("left", write_time_left));
         let on_interrupt = bar.clone();
         ctrlc::set_handler(move || {
             on_interrupt.finish_and_clear();
             note(&farewell);
-            std::process::exit(1);
+            exit_blameless(1);
         })?;
         Ok(Self(bar))
     }

@@ -3,8 +3,8 @@
 use super::options;
 use super::output::Output;
 use crate::analysis::Findings;
-use crate::report::{self, Document};
-use crate::store::Contents;
+use crate::report;
+use crate::store::read_folder;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -19,11 +19,12 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
-        output.show_and_write(&of_folder(&self.dir, self.xi)?, &self.dir)
+        show_folder(&self.dir, self.xi, output)
     }
 }
 
 /// Also after a run, a report is made from the stored files alone.
-pub fn of_folder(folder: &Path, xi: Option<f64>) -> Result<Document> {
-    Ok(report::folder(&Findings::of(&Contents::read(folder)?, xi)))
+pub fn show_folder(folder: &Path, xi: Option<f64>, output: Output) -> Result<()> {
+    let contents = read_folder(folder)?;
+    output.show_and_write(&report::folder(&Findings::of(&contents, xi))?, folder)
 }

@@ -1,18 +1,16 @@
-//! Takes the raw samples of a calibration: one branch on biased coins, and a sweep of pivot skew.
+//! Takes the raw samples of a calibration: one branch on biased coins, a sweep of pivot skew, and
+//! single steps.
 
-use super::run::check_sorted;
-use super::{Measured, Progress};
-use crate::{Kernel, Permutation, Sorter};
-use anyhow::Result;
+use super::steps::{GiveUpTest, Stepper};
+use super::{Progress, step_cases};
+use crate::records::calibration::{BranchSample, RUNS, Samples, SweepSample, sweep_kernels};
+use crate::sort::opaque;
+use crate::{Permutation, Sorter};
+use anyhow::{Result, ensure};
 use missfit_harness::{Coins, Meter};
 use std::time::{Duration, Instant};
 
-/// The sample size of the sweep.
-pub const SWEEP_K: usize = 11;
-pub const CUTOFF: usize = 16;
-/// The rounds are split into this many runs, which must agree.
-pub const RUNS: usize = 3;
-
+const CUTOFF: usize = 16;
 const SEED: u64 = 1;
 const PROBABILITY_STEPS: u32 = 20;
 const PASSES_PER_ROUND: u32 = 3;
@@ -21,57 +19,34 @@ const BRANCHES: usize = 200_000;
 const CLOCK_ADDITIONS: u64 = 200_000;
 /// The same number of keys is sorted as one array and as many small ones. The difference is the
 /// cost of the upper levels alone, which is what the model describes.
-const SWEEP_SIZES: [u32; 2] = [500_000, 1000];
+const SWEEP_KEYS: u32 = 500_000;
+const SMALL_N: u32 = 1000;
+/// Three rounds of the whole sweep would overrun a budget below this, so it takes fewer keys.
+const SHORT_BUDGET: Duration = Duration::from_secs(5);
+const SHORT_SWEEP_KEYS: u32 = 100_000;
+/// Single steps get this much time for each second of the other experiments.
+const STEP_SHARE: f64 = 0.5;
 
-/// One pass of the branch over coins that show heads with probability `p`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct BranchSample {
-    pub pass: u32,
-    pub p: f64,
-    pub coins: u64,
-    /// Cycles a nanosecond just before, estimated from a chain of additions.
-    pub clock_ghz: f64,
-    pub measured: Measured,
-}
-
-/// The sorting of `keys` keys in arrays of `n`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SweepSample {
-    pub round: u32,
-    pub kernel: Kernel,
-    pub n: u32,
-    pub keys: u32,
-    pub measured: Measured,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Samples {
-    pub branch: Vec<BranchSample>,
-    pub sweep: Vec<SweepSample>,
-}
-
-/// CQS from the minimum to the median of 11, YQS from a narrow to a wide middle part, and three
-/// small samples to hold them against.
-pub fn sweep_kernels() -> Vec<Kernel> {
-    let classic = (0..=5).map(|t| Kernel::sampled(&[t, SWEEP_K - 1 - t]));
-    let dual = (0..=4).map(|t| Kernel::sampled(&[t, SWEEP_K - 2 - 2 * t, t]));
-    classic
-        .chain(dual)
-        .chain([
-            Kernel::median_of_3(),
-            Kernel::tertiles_of_5(),
-            Kernel::sampled(&[0, 4]),
-        ])
-        .collect()
-}
-
-/// Runs rounds of both experiments until another would exceed `budget`, but at least three.
-pub fn run(meter: &mut Meter, budget: Duration, progress: &impl Progress) -> Result<Samples> {
-    let sorters = sweep_kernels()
-        .into_iter()
-        .map(|kernel| Sorter::new(kernel, CUTOFF))
-        .collect::<Result<Vec<_>, _>>()?;
+/// Runs rounds of all experiments until another would exceed `budget`, but at least three.
+pub fn run(
+    meter: &mut Meter,
+    budget: Duration,
+    give_up: GiveUpTest,
+    progress: &dyn Progress,
+) -> Result<Samples> {
+    let mut sorters = Vec::new();
+    for kernel in sweep_kernels() {
+        sorters.push(Sorter::new(kernel, CUTOFF)?);
+    }
+    let keys = if budget < SHORT_BUDGET {
+        SHORT_SWEEP_KEYS
+    } else {
+        SWEEP_KEYS
+    };
     let mut coins = Coins::new(BRANCHES, SEED);
+    let cases = step_cases::for_calibration((0..=PROBABILITY_STEPS).map(probability));
+    let mut stepper = Stepper::new(cases, SEED, give_up, &[]);
+    let mut step_time = Duration::ZERO;
     let mut samples = Samples::default();
     let start = Instant::now();
     progress.begin(budget.as_millis() as u64);
@@ -80,7 +55,13 @@ pub fn run(meter: &mut Meter, budget: Duration, progress: &impl Progress) -> Res
         for pass in round * PASSES_PER_ROUND..(round + 1) * PASSES_PER_ROUND {
             samples.branch.extend(branch_pass(meter, &mut coins, pass));
         }
-        samples.sweep.extend(sweep_round(meter, &sorters, round)?);
+        samples
+            .sweep
+            .extend(sweep_round(meter, &sorters, keys, round)?);
+        step_time += began.elapsed().mul_f64(STEP_SHARE);
+        while let Some(visit) = stepper.visit_before(step_time, meter) {
+            samples.steps.extend(visit);
+        }
         progress.advance(began.elapsed().as_millis() as u64);
         if round as usize + 1 >= RUNS && start.elapsed() + began.elapsed() > budget {
             break;
@@ -89,64 +70,69 @@ pub fn run(meter: &mut Meter, budget: Duration, progress: &impl Progress) -> Res
     Ok(samples)
 }
 
+fn probability(step: u32) -> f64 {
+    f64::from(step) / f64::from(PROBABILITY_STEPS)
+}
+
 fn branch_pass(meter: &mut Meter, coins: &mut Coins, pass: u32) -> Vec<BranchSample> {
-    let clock_ghz =
-        CLOCK_ADDITIONS as f64 / meter.measure(chain_of_additions).1.time.as_nanos().max(1) as f64;
+    let (_, additions) = meter.measure(chain_of_additions);
+    let clock_ghz = CLOCK_ADDITIONS as f64 / additions.time.as_nanos().max(1) as f64;
+    let mut samples = Vec::new();
     // A new order in each pass, so that no p always follows the same other.
-    let order = Permutation::random(SEED, PROBABILITY_STEPS + 1, pass);
-    let sample = |&step: &u32| {
-        let p = f64::from(step) / f64::from(PROBABILITY_STEPS);
+    for &step in Permutation::random(SEED, PROBABILITY_STEPS + 1, pass).keys() {
+        let p = probability(step);
         coins.toss(p);
-        BranchSample {
+        let (_, reading) = meter.measure(|| coins.branch());
+        samples.push(BranchSample {
             pass,
             p,
             coins: BRANCHES as u64,
             clock_ghz,
-            measured: meter.measure(|| coins.branch()).1.into(),
-        }
-    };
-    order.keys().iter().map(sample).collect()
+            measured: reading.into(),
+        });
+    }
+    samples
 }
 
 /// Each addition waits for the one before, and takes one cycle on every current CPU.
 fn chain_of_additions() -> usize {
     // Not a constant, since some CPUs fold additions of constants.
-    let (mut sum, step) = (0usize, std::hint::black_box(1));
+    let step = std::hint::black_box(1);
+    let mut sum = 0usize;
     for _ in 0..CLOCK_ADDITIONS / 8 {
         for _ in 0..8 {
-            sum = sum.wrapping_add(step);
-            // SAFETY: the assembly is a comment. It keeps the additions from being merged.
-            unsafe {
-                std::arch::asm!("/* {0} */", inout(reg) sum, options(nomem, nostack, preserves_flags))
-            };
+            sum = opaque(sum.wrapping_add(step));
         }
     }
     sum
 }
 
-fn sweep_round(meter: &mut Meter, sorters: &[Sorter], round: u32) -> Result<Vec<SweepSample>> {
-    let keys = SWEEP_SIZES[0];
-    let inputs = SWEEP_SIZES.map(|n| {
-        (0..keys / n)
-            .map(|index| Permutation::random(SEED, n, round * (keys / n) + index))
-            .collect::<Vec<_>>()
-    });
+fn sweep_round(
+    meter: &mut Meter,
+    sorters: &[Sorter],
+    keys: u32,
+    round: u32,
+) -> Result<Vec<SweepSample>> {
+    let sizes = [keys, SMALL_N];
+    let inputs = sizes.map(|n| sweep_inputs(n, keys / n, round));
     let mut samples = Vec::new();
     for &turn in Permutation::random(SEED, sorters.len() as u32, round).keys() {
         let sorter = &sorters[turn as usize];
-        for (n, inputs) in SWEEP_SIZES.into_iter().zip(&inputs) {
+        for (n, inputs) in sizes.into_iter().zip(&inputs) {
             let mut arrays = inputs.clone();
             let ((), reading) = meter.measure(|| {
                 arrays
                     .iter_mut()
                     .for_each(|array| sorter.sort_permutation(array))
             });
-            arrays
-                .iter()
-                .try_for_each(|array| check_sorted(sorter, array))?;
+            let kernel = sorter.kernel().clone();
+            ensure!(
+                arrays.iter().all(Permutation::is_sorted),
+                "{kernel} failed to sort {n} keys; that is a bug in missfit or a hardware fault"
+            );
             samples.push(SweepSample {
                 round,
-                kernel: sorter.kernel().clone(),
+                kernel,
                 n,
                 keys,
                 measured: reading.into(),
@@ -154,4 +140,10 @@ fn sweep_round(meter: &mut Meter, sorters: &[Sorter], round: u32) -> Result<Vec<
         }
     }
     Ok(samples)
+}
+
+fn sweep_inputs(n: u32, arrays: u32, round: u32) -> Vec<Permutation> {
+    (0..arrays)
+        .map(|index| Permutation::random(SEED, n, round * arrays + index))
+        .collect()
 }

@@ -1,16 +1,34 @@
 //! Plans experiments and runs them.
 
+mod cachegrind;
 pub mod calibration;
+pub mod child;
+mod contestant;
+mod crash;
+mod library;
+mod measured_sort;
 mod memory;
-mod plan;
+mod progress;
 mod replay;
+mod request;
 mod run;
-mod sample;
-mod sizes;
+mod schedule;
+mod step_cases;
+mod step_pivots;
+mod steps;
+mod trial;
+mod workers;
 
-pub use memory::replay_workers;
-pub use plan::{Plan, PlanRequest};
-pub use replay::{Replay, replay};
-pub use run::{Progress, run};
-pub use sample::{Measured, Sample};
-pub use sizes::{Sizes, parse_count};
+pub use cachegrind::check_valgrind;
+pub use contestant::Contestant;
+pub use crash::exit_blameless;
+pub use library::LibrarySpec;
+pub use memory::MemoryBudget;
+pub use progress::Progress;
+pub use replay::replay;
+pub use request::PlanRequest;
+pub use run::{Bench, run};
+#[cfg(test)]
+pub use steps::planned_steps;
+pub use trial::check_library;
+pub use workers::Workers;

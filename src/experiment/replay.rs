@@ -1,25 +1,12 @@
 //! Sorts an input once more, through software predictors.
 
 use crate::kernel::Rule;
-use crate::model::control::{ControlSum, Controls};
+use crate::model::control::ControlSum;
 use crate::predictor::{PaperPredictors, Predictor, Simulator, Transitions};
-use crate::sort::{Observer, Permutation, Site, Sorter};
+use crate::records::Replay;
+use crate::sort::{Input, Observer, Permutation, Site, Sorter};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-
-/// What a replay counted in the partitioning steps of one sort.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Replay {
-    /// The simulated misses of each predictor.
-    pub misses: BTreeMap<Predictor, u64>,
-    /// Key comparisons.
-    pub comparisons: u64,
-    /// Swaps.
-    pub swaps: u64,
-    /// `None` for exact quantiles, whose splits involve no luck.
-    pub(crate) controls: Option<Controls>,
-}
 
 /// Sorts `keys` through all the `predictors` in one pass. A baseline has no replay: it gives
 /// `None` and leaves the keys alone.
@@ -33,6 +20,15 @@ pub struct Replay {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor]) -> Option<Replay> {
+    keys.lend(|input| replay_input(sorter, input, predictors))
+}
+
+/// The same for any input.
+pub(super) fn replay_input(
+    sorter: &Sorter,
+    input: &mut Input,
+    predictors: &[Predictor],
+) -> Option<Replay> {
     let pivots = sorter.kernel().pivots()?;
     let controls = match &pivots.0 {
         Rule::Sample(t) => Some(RefCell::new(ControlSum::new(t))),
@@ -47,31 +43,25 @@ pub fn replay(sorter: &Sorter, keys: &mut Permutation, predictors: &[Predictor])
     let beyond_the_paper = predictors
         .iter()
         .filter(|predictor| !Predictor::PAPER.contains(predictor));
-    let mut others: Vec<_> = beyond_the_paper
-        .map(|&predictor| (predictor, predictor.simulator(), 0))
-        .collect();
+    let mut others: Vec<_> = beyond_the_paper.copied().map(Other::new).collect();
     if others.is_empty() {
-        sorter.sort_observed(keys, &mut tally);
+        sorter.sort_input(input, &mut tally);
     } else {
-        sorter.sort_observed(
-            keys,
+        sorter.sort_input(
+            input,
             &mut WithOthers {
                 tally: &mut tally,
                 others: &mut others,
             },
         );
     }
-    let (comparisons, misses) = tally.paper.finish(pivots.algorithm());
-    let paper = Predictor::PAPER.into_iter().zip(misses);
-    let all = paper.chain(
-        others
-            .into_iter()
-            .map(|(predictor, _, misses)| (predictor, misses)),
-    );
+
+    let (comparisons, paper_misses) = tally.paper.finish(pivots.algorithm());
+    let mut misses: BTreeMap<_, _> = Predictor::PAPER.into_iter().zip(paper_misses).collect();
+    misses.retain(|predictor, _| predictors.contains(predictor));
+    misses.extend(others.iter().map(|other| (other.predictor, other.misses)));
     Some(Replay {
-        misses: all
-            .filter(|(predictor, _)| predictors.contains(predictor))
-            .collect(),
+        misses,
         comparisons,
         swaps: tally.swaps,
         controls: tally.controls.map(|sum| sum.borrow().rounded()),
@@ -113,16 +103,33 @@ impl Observer for Tally<'_> {
     }
 }
 
+/// A predictor that is not one of the paper's, at work.
+struct Other {
+    predictor: Predictor,
+    simulator: Box<dyn Simulator>,
+    misses: u64,
+}
+
+impl Other {
+    fn new(predictor: Predictor) -> Self {
+        Self {
+            predictor,
+            simulator: predictor.simulator(),
+            misses: 0,
+        }
+    }
+}
+
 struct WithOthers<'a, 'b> {
     tally: &'a mut Tally<'b>,
-    others: &'a mut [(Predictor, Box<dyn Simulator>, u64)],
+    others: &'a mut [Other],
 }
 
 impl Observer for WithOthers<'_, '_> {
     fn branch(&mut self, site: Site, taken: bool) {
         self.tally.branch(site, taken);
-        for (_, simulator, misses) in self.others.iter_mut() {
-            *misses += u64::from(simulator.misses(site, taken));
+        for other in self.others.iter_mut() {
+            other.misses += u64::from(other.simulator.misses(site, taken));
         }
     }
 

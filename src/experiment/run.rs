@@ -1,244 +1,292 @@
-//! Carries out a plan, batch by batch: make inputs, replay them on all cores, then measure on one.
+//! Carries out a plan, size by size: simulate on all cores, then measure on one.
 
-use super::{Measured, Plan, Replay, Sample, replay};
+use super::measured_sort::Stopwatch;
+use super::replay::replay_input;
+use super::schedule::{Batch, batches};
+use super::steps::{GiveUpTest, Stepper};
+use super::{Contestant, MemoryBudget, Progress, Workers, cachegrind, step_cases, trial};
 use crate::model::Theory;
-use crate::{Permutation, Sorter};
-use anyhow::{Result, ensure};
+use crate::records::{
+    CACHEGRIND_LARGEST_N, Measured, Plan, Quadratic, Replay, Sample, SampleKey, Size,
+};
+use crate::sort::Input;
+use crate::store::RunWriter;
+use anyhow::Result;
 use missfit_harness::Meter;
-use rayon::ThreadPool;
-use rayon::prelude::*;
-use std::collections::HashSet;
-use std::ops::Range;
-use std::sync::Mutex;
+use std::collections::{HashMap, HashSet};
+use std::time::Duration;
 
-/// The keys of a batch's inputs together, unless one input alone has more.
-const BATCH_KEYS: u32 = 1 << 20;
-const WARM_UP_KEYS: u32 = 2000;
+/// A typical machine does this much of the progress bar's work in a second.
+const WORK_PER_SECOND: f64 = 1.2e9;
+/// How many sorts' time one sort under valgrind takes, spread over a few cores.
+const CACHEGRIND_SLOWDOWN: u64 = 6;
 
-/// Hears how far a run has come, in units of work that are roughly proportional to time.
-pub trait Progress: Sync {
-    fn begin(&self, total: u64);
-    fn reach_size(&self, n: u32);
-    fn advance(&self, work: u64);
+/// What a run works with.
+pub struct Bench<'a> {
+    /// One for each kernel of the plan.
+    pub contestants: &'a [Contestant],
+    pub workers: &'a Workers,
+    pub memory: &'a MemoryBudget,
+    pub give_up_steps: GiveUpTest,
+    pub progress: &'a dyn Progress,
 }
 
-/// One sort: the kernel's place in the plan, and the repetition.
-type Job = (usize, u32);
-
-struct Batch {
-    n: u32,
-    reps: Range<u32>,
-    jobs: Vec<Job>,
-}
-
-/// Hands `store` a sample for each sort of the plan that is not among those `done`, in an order
-/// that depends on the plan alone. Without a meter, the sorts are only replayed.
-///
-/// `pool` must be older than `meter`, or its threads would share the pinned core.
-pub fn run(
-    plan: &Plan,
-    done: &[Sample],
-    (pool, workers_at): (&ThreadPool, impl Fn(u32) -> usize),
-    mut meter: Option<&mut Meter>,
-    progress: &impl Progress,
-    mut store: impl FnMut(Sample) -> Result<()>,
-) -> Result<()> {
-    let sorters = plan.sorters()?;
-    let batches = batches(plan, &done.iter().map(Sample::key).collect());
-    // A job counts half when it is replayed and half when it is stored.
-    let half = |n: u32, (kernel, _): Job| expected_work(&sorters[kernel], n);
-    progress.begin(
-        batches
-            .iter()
-            .flat_map(|batch| batch.jobs.iter().map(|&job| 2 * half(batch.n, job)))
-            .sum(),
-    );
-
-    for Batch { n, reps, jobs } in batches {
-        progress.reach_size(n);
-        let inputs: Vec<_> = pool.install(|| {
-            reps.clone()
-                .into_par_iter()
-                .map(|rep| Permutation::random(plan.seed, n, rep))
-                .collect()
-        });
-        let input = |rep: u32| &inputs[(rep - reps.start) as usize];
-
-        let replays = in_parallel(pool, workers_at(n), &jobs, |job @ (kernel, rep), keys| {
-            let counts = replay_checked(plan, &sorters[kernel], input(rep), keys);
-            progress.advance(half(n, job));
-            counts
-        });
-
-        let mut keys = Permutation::default();
-        if meter.is_some() {
-            warm_up(&sorters, plan.seed ^ u64::from(n), reps.start);
-        }
-        for (job @ (kernel, rep), replay) in jobs.into_iter().zip(replays) {
-            let measured = meter
-                .as_deref_mut()
-                .map(|meter| measure(meter, &sorters[kernel], input(rep), &mut keys));
-            store(Sample {
-                kernel,
-                n,
-                rep,
-                measured: measured.transpose()?.unwrap_or_default(),
-                replay: replay?,
-            })?;
-            progress.advance(half(n, job));
-        }
-    }
-    Ok(())
-}
-
-/// Kernels take turns, so that drift hits all alike. Each starts on another of the batch's inputs,
-/// so that the predictor does not meet the same keys twice in a row.
-fn batches(plan: &Plan, done: &HashSet<(usize, u32, u32)>) -> Vec<Batch> {
-    let kernels = plan.kernels.len();
-    let mut batches = Vec::new();
-    for size in &plan.sizes {
-        let length = (BATCH_KEYS / size.n).clamp(1, 256);
-        for first in (0..size.reps).step_by(length as usize) {
-            let reps = first..size.reps.min(first + length);
-            let turns = reps.clone().flat_map(|round| {
-                (0..kernels).map(move |turn| (round, (round as usize + turn) % kernels))
-            });
-            let jobs = turns.map(|(round, kernel)| {
-                (kernel, first + (round + kernel as u32) % (reps.end - first))
-            });
-            let jobs = jobs
-                .filter(|&(kernel, rep)| !done.contains(&(kernel, size.n, rep)))
-                .collect();
-            batches.push(Batch {
-                n: size.n,
-                reps,
-                jobs,
-            });
-        }
-    }
-    batches.retain(|batch| !batch.jobs.is_empty());
-    batches
-}
-
-fn expected_work(sorter: &Sorter, n: u32) -> u64 {
-    // About two thirds of a typical kernel's time goes to misses, whose number varies little.
-    let per_level = sorter
-        .kernel()
-        .pivots()
-        .map_or(2.0, |pivots| 4.0 + Theory::of(pivots).comparisons());
-    (per_level * f64::from(n) * f64::from(n).ln()) as u64
-}
-
-/// The results of `work` for all jobs, in order. At most `workers` arrays exist at once, and every
-/// thread is idle again on return.
-fn in_parallel<T: Send>(
-    pool: &ThreadPool,
-    workers: usize,
-    jobs: &[Job],
-    work: impl Fn(Job, &mut Permutation) -> T + Sync,
-) -> Vec<T> {
-    let queue = Mutex::new(jobs.iter().enumerate());
-    let next = || queue.lock().ok()?.next();
-    let by_thread = pool.broadcast(|thread| {
-        let mut keys = Permutation::default();
-        let mine = std::iter::from_fn(|| {
-            if thread.index() < workers {
-                next()
-            } else {
-                None
-            }
-        });
-        mine.map(|(index, &job)| (index, work(job, &mut keys)))
-            .collect::<Vec<_>>()
-    });
-    let mut results: Vec<_> = by_thread.into_iter().flatten().collect();
-    results.sort_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
-fn replay_checked(
-    plan: &Plan,
-    sorter: &Sorter,
-    input: &Permutation,
-    keys: &mut Permutation,
-) -> Result<Option<Replay>> {
-    if sorter.kernel().pivots().is_none() {
-        return Ok(None);
-    }
-    keys.copy_from(input);
-    let counts = replay(sorter, keys, &plan.predictors);
-    check_sorted(sorter, keys)?;
-    Ok(counts)
-}
-
-/// Brings each kernel's code into the caches, on keys that no sample uses.
-fn warm_up(sorters: &[Sorter], seed: u64, batch: u32) {
-    for (index, sorter) in sorters.iter().enumerate() {
-        sorter.sort_permutation(&mut Permutation::random(
-            !seed ^ (index as u64) << 32,
-            WARM_UP_KEYS,
-            batch,
-        ));
-    }
-}
-
-fn measure(
-    meter: &mut Meter,
-    sorter: &Sorter,
-    input: &Permutation,
-    keys: &mut Permutation,
-) -> Result<Measured> {
-    // Copying also takes the page faults, so that only the sort is inside the measurement.
-    keys.copy_from(input);
-    let ((), reading) = meter.measure(|| sorter.sort_permutation(keys));
-    check_sorted(sorter, keys)?;
-    Ok(reading.into())
-}
-
-pub(super) fn check_sorted(sorter: &Sorter, keys: &Permutation) -> Result<()> {
-    let (kernel, n) = (sorter.kernel(), keys.keys().len());
-    ensure!(
-        keys.is_sorted(),
-        "{kernel} failed to sort {n} keys; that is a bug in missfit or a hardware fault"
-    );
-    Ok(())
-}
-
-#[test]
-fn batches_hold_every_sort_once_with_kernels_interleaved() {
-    let request = super::PlanRequest {
-        sizes: "1e4,3e5,2e6".parse().ok(),
-        ..Default::default()
+/// Stores all that the plan asks for and `writer` does not have yet. Without a meter, the sorts
+/// are only simulated.
+pub fn run(bench: &Bench, meter: Option<&mut Meter>, writer: &mut RunWriter) -> Result<()> {
+    let plan = writer.file().plan.clone();
+    let done: HashSet<_> = writer.earlier_samples().iter().map(Sample::key).collect();
+    let by_size: Vec<_> = plan
+        .sizes
+        .iter()
+        .map(|&size| batches(size, plan.kernels.len(), &done))
+        .collect();
+    let cases = step_cases::for_run(&plan.kernels);
+    let mut runner = Runner {
+        bench,
+        plan: &plan,
+        stopwatch: meter.map(|meter| Stopwatch::new(meter, &plan)),
+        stepper: Stepper::new(
+            cases,
+            plan.seed,
+            bench.give_up_steps,
+            writer.earlier_steps(),
+        ),
+        writer,
     };
-    let plan = request.plan().unwrap();
-    let order = |done: &HashSet<_>| -> Vec<_> {
-        let batches = batches(&plan, done);
-        batches
-            .iter()
-            .flat_map(|batch| {
-                batch
-                    .jobs
-                    .iter()
-                    .map(|&(kernel, rep)| (kernel, batch.n, rep))
-            })
+    let sorts = by_size.iter().flatten().flat_map(|batch| &batch.sorts);
+    bench
+        .progress
+        .begin(sorts.map(|sort| runner.work(sort)).sum::<u64>() + runner.step_work());
+
+    runner.stop_quadratic_kernels(trial::probe_size(&plan))?;
+    for (index, (&size, batches)) in plan.sizes.iter().zip(&by_size).enumerate() {
+        if !batches.is_empty() {
+            runner.sort_size(size, batches)?;
+        }
+        // Spread over the run, the steps meet more of the machine's moods.
+        runner.take_steps_up_to((index + 1) as f64 / plan.sizes.len() as f64)?;
+    }
+    Ok(())
+}
+
+struct Runner<'a, 'meter> {
+    bench: &'a Bench<'a>,
+    plan: &'a Plan,
+    stopwatch: Option<Stopwatch<'meter>>,
+    stepper: Stepper,
+    writer: &'a mut RunWriter,
+}
+
+/// What became of an input on the way to its measured sort.
+enum Rehearsal {
+    Done(Option<Replay>),
+    Quadratic,
+}
+
+impl Runner<'_, '_> {
+    fn is_stopped(&self, kernel: usize) -> bool {
+        self.writer.file().is_quadratic(&self.plan.kernels[kernel])
+    }
+
+    fn running_kernels(&self) -> Vec<usize> {
+        (0..self.plan.kernels.len())
+            .filter(|&kernel| !self.is_stopped(kernel))
             .collect()
-    };
-    let all = order(&HashSet::new());
-    assert_eq!(
-        [all.len(), all.iter().collect::<HashSet<_>>().len()],
-        [plan.sorts() as usize; 2]
-    );
-    assert!(all.chunks(6).all(|round| {
-        round
+    }
+
+    fn stop(&mut self, kernel: usize, n: u32) -> Result<()> {
+        self.writer.add_quadratic(Quadratic {
+            kernel: self.plan.kernels[kernel].clone(),
+            n,
+        })
+    }
+
+    fn stop_quadratic_kernels(&mut self, n: u32) -> Result<()> {
+        for kernel in self.running_kernels() {
+            // A library that fails here will do so in its turn too, once the smaller sizes are stored.
+            if let Ok(true) = trial::goes_quadratic(self.plan, &self.bench.contestants[kernel], n) {
+                self.stop(kernel, n)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A built-in kernel is watched on each input. A library cannot be, so it is tried at each size.
+    fn stop_quadratic_libraries(&mut self, n: u32) -> Result<()> {
+        for kernel in self.running_kernels() {
+            let contestant = &self.bench.contestants[kernel];
+            if contestant.library().is_some() && trial::goes_quadratic(self.plan, contestant, n)? {
+                self.stop(kernel, n)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sort_size(&mut self, size: Size, batches: &[Batch]) -> Result<()> {
+        self.bench.progress.reach_size(size.n);
+        if !self.plan.is_random() {
+            self.stop_quadratic_libraries(size.n)?;
+        }
+        let cachegrind = self.simulate_compiled_code(size)?;
+        batches
             .iter()
-            .map(|sort| sort.0)
-            .collect::<HashSet<_>>()
-            .len()
-            == 6
-    }));
-    assert!(
-        all[..600].windows(2).all(|pair| pair[0].2 != pair[1].2),
-        "the same input twice in a row"
-    );
-    assert_eq!(order(&all[..1000].iter().copied().collect()), all[1000..]);
+            .try_for_each(|batch| self.sort_batch(batch, &cachegrind))
+    }
+
+    fn simulate_compiled_code(&self, size: Size) -> Result<HashMap<SampleKey, u64>> {
+        let mut all = HashMap::new();
+        if !uses_cachegrind(self.plan, size.n) {
+            return Ok(all);
+        }
+        let kernels = self.running_kernels();
+        let (plan, contestants) = (self.plan, self.bench.contestants);
+        let results = self.bench.workers.map(usize::MAX, &kernels, |&kernel, _| {
+            cachegrind::simulate(plan, &contestants[kernel], size)
+        });
+        for (kernel, by_rep) in kernels.into_iter().zip(results) {
+            for (rep, misses) in (0..).zip(by_rep?) {
+                all.insert(
+                    SampleKey {
+                        kernel,
+                        n: size.n,
+                        rep,
+                    },
+                    misses,
+                );
+            }
+        }
+        Ok(all)
+    }
+
+    fn sort_batch(&mut self, batch: &Batch, cachegrind: &HashMap<SampleKey, u64>) -> Result<()> {
+        let (plan, bench) = (self.plan, self.bench);
+        let reps: Vec<u32> = batch.reps.clone().collect();
+        let inputs = bench.workers.map(usize::MAX, &reps, |&rep, _| {
+            plan.input.input(plan.seed, batch.n, rep)
+        });
+        let inputs: HashMap<u32, Input> = reps.into_iter().zip(inputs).collect();
+
+        let sorts: Vec<_> = batch
+            .sorts
+            .iter()
+            .filter(|sort| !self.is_stopped(sort.kernel))
+            .collect();
+        let rehearsals = bench
+            .workers
+            .map(bench.memory.copies(batch.n), &sorts, |sort, keys| {
+                rehearse(
+                    plan,
+                    &bench.contestants[sort.kernel],
+                    &inputs[&sort.rep],
+                    keys,
+                )
+            });
+
+        self.warm_up();
+        let mut keys = Input::default();
+        for (sort, rehearsal) in sorts.into_iter().zip(rehearsals) {
+            let SampleKey { kernel, n, rep } = *sort;
+            match rehearsal? {
+                _ if self.is_stopped(kernel) => {}
+                Rehearsal::Quadratic => self.stop(kernel, n)?,
+                Rehearsal::Done(replay) => {
+                    let measured = match &mut self.stopwatch {
+                        Some(stopwatch) => stopwatch.measure(
+                            &bench.contestants[kernel],
+                            &inputs[&rep],
+                            &mut keys,
+                        )?,
+                        None => Measured::default(),
+                    };
+                    let cachegrind = cachegrind.get(sort).copied();
+                    self.writer.add_sample(Sample {
+                        kernel,
+                        n,
+                        rep,
+                        measured,
+                        replay,
+                        cachegrind,
+                    })?;
+                }
+            }
+            bench.progress.advance(self.work(sort));
+        }
+        Ok(())
+    }
+
+    fn warm_up(&mut self) {
+        for kernel in self.running_kernels() {
+            if let Some(stopwatch) = &mut self.stopwatch {
+                stopwatch.warm_up(&self.bench.contestants[kernel]);
+            }
+        }
+    }
+
+    /// Takes single steps until they have had this share of their time.
+    fn take_steps_up_to(&mut self, share: f64) -> Result<()> {
+        let limit = Duration::from_secs_f64(share * self.plan.step_seconds);
+        if let Some(stopwatch) = &mut self.stopwatch {
+            while let Some(samples) = self.stepper.visit_before(limit, stopwatch.meter) {
+                self.writer.add_steps(&samples)?;
+            }
+        }
+        self.bench
+            .progress
+            .advance(self.step_work() / self.plan.sizes.len() as u64);
+        Ok(())
+    }
+
+    fn step_work(&self) -> u64 {
+        (self.plan.step_seconds * WORK_PER_SECOND) as u64
+    }
+
+    fn work(&self, sort: &SampleKey) -> u64 {
+        // About two thirds of a typical kernel's time goes to misses, whose number varies little.
+        let per_level = match self.plan.kernels[sort.kernel].pivots() {
+            Some(pivots) => 2.0 * (4.0 + Theory::of(pivots).comparisons()),
+            None => 4.0,
+        };
+        let work = (per_level * f64::from(sort.n) * f64::from(sort.n).ln()) as u64;
+        if uses_cachegrind(self.plan, sort.n) {
+            CACHEGRIND_SLOWDOWN * work
+        } else {
+            work
+        }
+    }
+}
+
+fn uses_cachegrind(plan: &Plan, n: u32) -> bool {
+    plan.cachegrind && n <= CACHEGRIND_LARGEST_N
+}
+
+/// Makes sure that a built-in kernel will finish on `input`, and replays it.
+fn rehearse(
+    plan: &Plan,
+    contestant: &Contestant,
+    input: &Input,
+    keys: &mut Input,
+) -> Result<Rehearsal> {
+    let Contestant::BuiltIn(sorter) = contestant else {
+        return Ok(Rehearsal::Done(None));
+    };
+    if !plan.is_random() {
+        keys.copy_from(input);
+        if sorter.goes_quadratic_on(keys) {
+            return Ok(Rehearsal::Quadratic);
+        }
+    }
+    if sorter.kernel().pivots().is_none() {
+        return Ok(Rehearsal::Done(None));
+    }
+    keys.copy_from(input);
+    let mut replay = replay_input(sorter, keys, &plan.predictors);
+    contestant.check(keys, input)?;
+    if let Some(replay) = &mut replay
+        && !plan.is_random()
+    {
+        // Their mean is zero on random input only.
+        replay.controls = None;
+    }
+    Ok(Rehearsal::Done(replay))
 }

@@ -66,7 +66,7 @@ impl Theory {
 
     /// Branch misses under the miss-rate function `f`: the main theorem.
     pub fn misses(&self, f: impl Fn(f64) -> f64) -> f64 {
-        self.per_sort(self.split.misses(f))
+        self.per_sort(self.step_misses(f))
     }
 
     /// Key comparisons.
@@ -91,7 +91,17 @@ impl Theory {
 
     /// q_ξ, the cost in bytecodes when a miss costs `xi` of them.
     pub fn cost(&self, xi: f64, f: impl Fn(f64) -> f64) -> f64 {
-        self.per_sort(self.split.bytecodes() + xi * self.split.misses(f))
+        self.per_sort(self.step_cost(xi, f))
+    }
+
+    /// a, the misses per key of one partitioning step.
+    pub(crate) fn step_misses(&self, f: impl Fn(f64) -> f64) -> f64 {
+        self.split.misses(f)
+    }
+
+    /// The cost per key of one partitioning step, in bytecodes.
+    pub(crate) fn step_cost(&self, xi: f64, f: impl Fn(f64) -> f64) -> f64 {
+        self.split.bytecodes() + xi * self.split.misses(f)
     }
 
     /// The Quicksort recurrence: steps that cost a·n make a sort that costs (a/H)·n ln n.

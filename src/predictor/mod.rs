@@ -91,6 +91,13 @@ impl Predictor {
         })
     }
 
+    /// All that have a formula: the paper's three and the 3-bit counter.
+    pub(crate) fn formulas() -> impl Iterator<Item = (Self, MissRate)> {
+        Self::ALL
+            .into_iter()
+            .filter_map(|predictor| Some((predictor, predictor.miss_rate()?)))
+    }
+
     pub(crate) fn simulator(self) -> Box<dyn Simulator> {
         match self {
             Self::OneBit => Box::new(Local::new(Automaton::ONE_BIT)),

@@ -1,85 +1,152 @@
 //! The report of one result folder, and what it shares with a comparison of several.
 
-use super::{Document, Warning, calibration, measurement};
+use super::{Detail, Document, Warning, calibration, measurement};
 use crate::analysis::Findings;
-use crate::analysis::branch::AGREEMENT;
-use crate::store::Setup;
+use crate::formats::calibration::CalibrateJson;
+use crate::formats::folder::FolderJson;
+use crate::records::{Contents, Setup};
+use anyhow::{Result, bail};
 use missfit_harness::CounterStatus;
-use serde_json::json;
 
 /// `report.html`, with the folder's CSV files and plots.
-pub fn folder(findings: &Findings) -> Document {
-    let setup = findings.contents.setup();
-    let mut document = Document::page(
+pub fn folder(found: &Findings) -> Result<Document> {
+    let json = FolderJson::of(found);
+    let calibration_detail = if found.measurement.is_some() {
+        Detail::Verbose
+    } else {
+        Detail::Summary
+    };
+    fill(
+        Document::new(&json)?,
+        found,
+        Detail::Summary,
+        calibration_detail,
+    )
+}
+
+/// The same files, with the calibration as what is printed.
+pub fn calibrated_folder(found: &Findings) -> Result<Document> {
+    let FolderJson {
+        folder,
+        calibration,
+        ..
+    } = FolderJson::of(found);
+    if let Some(Err(reason)) = &found.calibration {
+        bail!(
+            "{}; its samples are in {folder}",
+            Warning::NoCalibration(reason.clone())
+        );
+    }
+    let json = calibration.map(|calibration| CalibrateJson {
+        calibration,
+        folder,
+    });
+    fill(
+        Document::new(&json)?,
+        found,
+        Detail::Verbose,
+        Detail::Summary,
+    )
+}
+
+fn fill(
+    document: Document,
+    found: &Findings,
+    measurement_detail: Detail,
+    calibration_detail: Detail,
+) -> Result<Document> {
+    let machine = found.contents.setup().name();
+    let mut document = document.with_page(
         "report.html",
-        format!("Branch misses in Quicksort on {}", setup.name()),
+        format!("Branch misses in Quicksort on {machine}"),
     );
-    document.warnings = warnings(findings);
-    document.json = json!({ "folder": findings.contents.path.to_string_lossy() });
-    document.say(describe(setup));
-    if let Some(found) = &findings.measurement {
-        measurement::add(&mut document, found, findings.branch.as_ref());
+    document.warnings = warnings(found);
+    document.say(describe(found.contents));
+    if let Some(measured) = &found.measurement {
+        document.detail = measurement_detail;
+        measurement::add(&mut document, &machine, measured, found.calibrated());
     }
-    if let Some(branch) = &findings.branch {
-        document.json["calibration"] =
-            calibration::add(&mut document, setup.name(), branch, findings.sweep.as_ref());
+    if let Some(calibrated) = found.calibrated() {
+        document.detail = calibration_detail;
+        calibration::add(&mut document, &machine, calibrated);
     }
-    document
+
+    let rows = FolderJson::of(found);
+    if let Some(measured) = &rows.measurement {
+        document.csv("fits.csv", &measured.fits)?;
+        document.csv("costs.csv", &measured.costs)?;
+        document.csv("per-key.csv", &measured.per_key)?;
+    }
+    if let Some(calibrated) = &rows.calibration {
+        document.csv("miss-rate.csv", &calibrated.miss_rate)?;
+    }
+    Ok(document)
 }
 
 /// The machine and the build in a sentence or two.
-pub(super) fn describe(setup: &Setup) -> String {
+pub(super) fn describe(contents: &Contents) -> String {
+    let setup = contents.setup();
     let machine = &setup.machine;
-    let facts = [
-        machine.cpu_id.clone().or(Some(machine.arch.clone())),
-        machine.core.map(|core| format!("core {core}")),
-        machine.core_type.clone(),
+    let mut facts = Vec::new();
+    if setup.label.is_some() {
+        facts.push(machine.cpu.clone());
+    }
+    facts.push(machine.cpu_id.clone().unwrap_or(machine.arch.clone()));
+    facts.extend(machine.core.map(|core| format!("core {core}")));
+    facts.extend(machine.core_type.clone());
+    facts.extend(
         machine
             .hypervisor
-            .as_ref()
-            .map(|name| format!("{name} guest")),
-    ];
+            .iter()
+            .map(|name| format!("{name} virtual machine")),
+    );
     let counters = match &setup.counters {
         CounterStatus::Counting { events, .. } => format!("counting {}", events.join(", ")),
         CounterStatus::Unavailable(_) => "no hardware counters".into(),
         CounterStatus::Off => "hardware counters off".into(),
     };
-    let label = setup
-        .label
-        .as_ref()
-        .map_or(String::new(), |label| format!("{label}: "));
     format!(
-        "{label}{} ({}), {counters}. {}.",
-        machine.cpu,
-        facts.into_iter().flatten().collect::<Vec<_>>().join(", "),
+        "{} ({}), {counters}. {}.",
+        setup.name(),
+        facts.join(", "),
         setup.build()
     )
 }
 
-pub(super) fn warnings(findings: &Findings) -> Vec<Warning> {
-    let calibration = findings.contents.calibration.as_ref();
-    let setups = || {
-        [findings.contents.setup()]
-            .into_iter()
-            .chain(calibration.map(|calibration| &calibration.setup))
-    };
-    let spread = findings
-        .branch
-        .as_ref()
-        .map_or(0.0, |branch| branch.spread());
-    let general = [
-        setups()
-            .any(|setup| setup.debug_build)
-            .then_some(Warning::DebugBuild),
-        setups()
-            .any(Setup::is_speculative)
-            .then_some(Warning::SpeculativeEvent),
-        (calibration.is_some() && findings.sweep.is_none()).then_some(Warning::NoCalibration),
-        (spread > AGREEMENT).then_some(Warning::NoisyMachine { spread }),
-    ];
-    general
-        .into_iter()
-        .chain(findings.measurement.iter().flat_map(measurement::warnings))
-        .flatten()
-        .collect()
+pub(super) fn warnings(found: &Findings) -> Vec<Warning> {
+    let contents = found.contents;
+    let mut warnings = Vec::new();
+    let mut setups: Vec<&Setup> = Vec::new();
+    setups.extend(
+        contents
+            .run
+            .iter()
+            .filter(|run| !run.file.plan.replay_only)
+            .map(|run| &run.file.setup),
+    );
+    setups.extend(
+        contents
+            .calibration
+            .iter()
+            .map(|calibration| &calibration.setup),
+    );
+    if setups.iter().any(|setup| setup.debug_build) {
+        warnings.push(Warning::DebugBuild);
+    }
+    if setups.iter().any(|setup| setup.machine.core.is_none()) {
+        warnings.push(Warning::Unpinned);
+    }
+    if setups.iter().any(|setup| setup.is_speculative()) {
+        warnings.push(Warning::SpeculativeEvent);
+    }
+    if setups.iter().any(|setup| setup.counts_the_kernel()) {
+        warnings.push(Warning::CountsTheKernel);
+    }
+    match &found.calibration {
+        Some(Ok(calibrated)) => warnings.extend(calibration::warnings(calibrated)),
+        Some(Err(reason)) => warnings.push(Warning::NoCalibration(reason.clone())),
+        None => {}
+    }
+    warnings.extend(found.measurement.iter().flat_map(measurement::warnings));
+    warnings
 }

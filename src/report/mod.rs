@@ -2,22 +2,26 @@
 
 mod calibration;
 mod comparison;
+mod doctor;
 mod document;
 mod folder;
+mod imported;
 mod measurement;
 mod model;
-mod other_counts;
+mod page;
 mod paper;
 mod plot;
-mod records;
+mod steps;
+mod table;
 mod text;
 mod warning;
 
 pub use comparison::comparison;
-pub use document::Document;
-pub use folder::folder;
+pub use doctor::doctor;
+pub use document::{Detail, Document};
+pub use folder::{calibrated_folder, folder};
+pub use imported::ImportedReport;
 pub use model::{inverse, optimum, predictions};
-pub use other_counts::{other_counts, other_counts_plot};
 pub use paper::paper;
 pub use text::printable;
 pub use warning::Warning;

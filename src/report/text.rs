@@ -1,45 +1,111 @@
 //! Numbers and names as readers see them.
 
+use crate::analysis::quantity::Quantity;
 use crate::stats::{CostFit, Estimate};
+
+const WIDTH: usize = 100;
+/// A warning names this many, and counts the rest.
+const MOST_NAMED: usize = 12;
 
 /// `text` without the characters that would steer a terminal or break a line.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// An empty cell for a value that is missing.
+/// Breaks at spaces only, so that a kernel's name stays whole.
+fn wrapping() -> textwrap::Options<'static> {
+    textwrap::Options::new(WIDTH)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation)
+        .break_words(false)
+}
+
+pub fn wrapped(text: &str) -> String {
+    textwrap::fill(&printable(text), wrapping())
+}
+
+pub fn list_item(text: &str) -> String {
+    textwrap::fill(
+        &printable(text),
+        wrapping().initial_indent("- ").subsequent_indent("  "),
+    )
+}
+
+/// `a, b, c`.
+pub fn listed(items: impl IntoIterator<Item: ToString>) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > MOST_NAMED + 1 {
+        let others = items.len() - MOST_NAMED;
+        items.truncate(MOST_NAMED);
+        items.push(format!("and {others} more"));
+    }
+    items.join(", ")
+}
+
+/// An empty cell for a value that is missing, and no sign on a zero.
 pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
-    match value.into() {
+    let text = match value.into() {
         Some(f64::INFINITY) => "∞".into(),
         Some(value) => format!("{value:.decimals$}"),
         None => String::new(),
+    };
+    match text.strip_prefix('-') {
+        Some(digits) if digits.chars().all(|c| matches!(c, '0' | '.')) => digits.into(),
+        _ => text,
     }
 }
 
-/// `0.61 ± 0.02`.
+/// `+0.02`.
+pub fn signed(value: f64, decimals: usize) -> String {
+    let text = fixed(value, decimals);
+    if text.starts_with('-') {
+        text
+    } else {
+        format!("+{text}")
+    }
+}
+
+/// `0.61 ± 0.02`, or the value alone if it has no interval.
 pub fn plus_minus(estimate: Estimate, decimals: usize) -> String {
-    format!(
-        "{:.decimals$} ± {:.decimals$}",
-        estimate.value,
-        estimate.margin()
-    )
+    let value = fixed(estimate.value, decimals);
+    match estimate.interval() {
+        Some(_) => format!("{value} ± {}", fixed(estimate.margin(), decimals)),
+        None => value,
+    }
 }
 
 /// `0.59 to 0.63`.
 pub fn interval(estimate: Estimate, decimals: usize) -> String {
     format!(
-        "{:.decimals$} to {:.decimals$}",
-        estimate.low, estimate.high
+        "{} to {}",
+        fixed(estimate.low, decimals),
+        fixed(estimate.high, decimals)
     )
 }
 
 /// `0.61 (0.59 to 0.63)`, or the value alone if it has no interval.
 pub fn with_interval(estimate: Estimate, decimals: usize) -> String {
     let value = fixed(estimate.value, decimals);
-    if estimate.margin() == 0.0 {
-        value
+    match estimate.interval() {
+        Some(_) => format!("{value} ({})", interval(estimate, decimals)),
+        None => value,
+    }
+}
+
+/// How many decimals a c from this source deserves.
+pub fn decimals_of(source: Quantity) -> usize {
+    match source {
+        Quantity::Timing | Quantity::Cachegrind => 3,
+        Quantity::Simulated(_) => 5,
+        _ => 4,
+    }
+}
+
+/// Of time or cycles.
+pub fn unit(quantity: Quantity) -> &'static str {
+    if quantity == Quantity::Cycles {
+        "cycles"
     } else {
-        format!("{value} ({})", interval(estimate, decimals))
+        "ns"
     }
 }
 
@@ -47,10 +113,20 @@ pub fn with_interval(estimate: Estimate, decimals: usize) -> String {
 pub fn xi(fit: &CostFit) -> String {
     match (fit.xi_low, fit.xi_high) {
         (None, _) => format!("{} (given)", fit.xi),
-        (Some(low), Some(high)) => format!("{:.1} ({low:.1} to {high:.1})", fit.xi),
+        (Some(low), Some(high)) => format!("{:.0} ({low:.0} to {high:.0})", fit.xi),
         (Some(0.0), None) => "left open by these data".into(),
-        (Some(low), None) => format!("above {low:.1}, with no upper bound"),
+        (Some(low), None) => format!("above {low:.0}, with no upper bound"),
     }
+}
+
+/// `a miss costs 5.3 ns and a bytecode 0.070 ns`.
+pub fn prices(fit: &CostFit, quantity: Quantity) -> String {
+    let unit = unit(quantity);
+    format!(
+        "a miss costs {} {unit} and a bytecode {} {unit}",
+        fixed(fit.miss_price(), 1),
+        fixed(fit.scale, 3)
+    )
 }
 
 /// How well the cost model fits.
@@ -65,4 +141,17 @@ pub fn goodness(fit: &CostFit) -> String {
         fit.r_squared,
         100.0 * fit.relative_error
     )
+}
+
+#[test]
+fn a_zero_has_no_minus_sign() {
+    assert_eq!(
+        [-1e-9, -0.0, -0.0001].map(|value| fixed(value, 4)),
+        ["0.0000", "0.0000", "-0.0001"]
+    );
+    assert_eq!(signed(-1e-9, 2), "+0.00");
+    assert_eq!(
+        with_interval(Estimate::around(-1e-9, 1e-9), 1),
+        "0.0 (0.0 to 0.0)"
+    );
 }

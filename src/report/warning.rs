@@ -1,65 +1,133 @@
 //! Each warning says what was seen and what to try.
 
+use crate::analysis::Reason;
+use crate::analysis::interference::Interference;
+use crate::import::Note;
+use crate::records::Quadratic;
 use std::fmt;
 
+/// A `String` names the series or kernels that it is about.
 pub enum Warning {
     DebugBuild,
-    TornRow,
-    GuessedEncoding,
+    Unpinned,
+    SpeculativeEvent,
+    CountsTheKernel,
+    TornRow(&'static str),
     Unfinished {
         done: usize,
         planned: u64,
     },
-    /// Names the series.
-    TooFewSizes(String),
-    /// Names the series, and the flag that raises the smallest n.
+    Quadratic(Quadratic),
+    OtherThreads(String),
+    CoreNotOurs {
+        seen: Interference,
+        disturbed_sorts: usize,
+    },
+    CountsRejected(usize),
+    Unfitted {
+        series: String,
+        reason: Reason,
+    },
+    NearCutoff {
+        least_n: u32,
+    },
+    /// With the flag that raises the smallest n.
     Misfit {
         series: String,
         flag: &'static str,
     },
     FewSizesForOscillation(String),
-    CountsRejected(usize),
-    SpeculativeEvent,
-    NoCalibration,
-    NoFiniteLimit(String),
+    NoCalibration(Reason),
     NoisyMachine {
         spread: f64,
     },
+    NoFiniteLimit(String),
     NotAlike {
-        aspect: &'static str,
+        aspect: String,
         values: String,
     },
-    /// A warning about one of several folders.
-    About(String, Box<Warning>),
+    /// Another warning, about some of several folders or files.
+    About {
+        names: String,
+        warning: String,
+    },
+    Reading(Note),
+    Lookalikes(String),
+    ImpossibleSlope(String),
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::DebugBuild => {
+            Self::DebugBuild => write!(
+                f,
+                "the times and hardware counts of a debug build mean nothing; build with --release"
+            ),
+            Self::Unpinned => write!(
+                f,
+                "this system cannot pin a thread, so the sorts ran unpinned and may have moved between cores, \
+                 even of different kinds; keep the machine idle and on mains power"
+            ),
+            Self::SpeculativeEvent => {
                 write!(
                     f,
-                    "the times and hardware counts of a debug build mean nothing; build with --release"
+                    "this CPU's event also counts misses on paths that were never retired, so c may come out high"
                 )
             }
-            Self::GuessedEncoding => write!(
-                f,
-                "the file is not Unicode and is read as Windows-1252; if names look wrong, save it as UTF-8"
-            ),
-            Self::TornRow => write!(
-                f,
-                "the last row of samples.csv was cut short, and is left out"
-            ),
+            Self::CountsTheKernel => {
+                write!(
+                    f,
+                    "this PMU cannot leave out the operating system, so the counts include its interrupts"
+                )
+            }
+            Self::TornRow(file) => {
+                write!(f, "the last row of {file} was cut short, and is left out")
+            }
             Self::Unfinished { done, planned } => {
                 write!(
                     f,
                     "the run has {done} of its {planned} sorts; `missfit measure --resume --out DIR` finishes it"
                 )
             }
-            Self::TooFewSizes(series) => {
+            Self::Quadratic(Quadratic { kernel, n }) => {
                 write!(
                     f,
-                    "too few sizes to fit {series}; a fit takes three sizes, or two with repetitions. The samples are kept"
+                    "{kernel} goes quadratic on this input, and was stopped at n = {n}; it has no fit"
+                )
+            }
+            Self::OtherThreads(kernels) => write!(
+                f,
+                "{kernels} works on other threads, which the counters do not see and which share the pinned core; \
+                 measure a sequential sort"
+            ),
+            Self::CoreNotOurs {
+                seen: Interference::LostTime { share },
+                disturbed_sorts,
+            } => write!(
+                f,
+                "the core was not ours: the sorts lost {:.0}% of their time to other processes, a CPU quota, \
+                 a hypervisor or a suspend. {disturbed_sorts} of them are left out of the time fits; \
+                 stop other work, or choose another --cpu",
+                100.0 * share
+            ),
+            Self::CoreNotOurs {
+                seen: Interference::Switches { per_second },
+                ..
+            } => write!(
+                f,
+                "the core was not ours: the sorts had {per_second:.0} context switches per second, \
+                 so their times are too long; measure again on an idle core"
+            ),
+            Self::CountsRejected(sorts) => write!(
+                f,
+                "{sorts} sorts have no hardware count and are left out of its fits; \
+                 the counters were shared or stopped working, so stop other profilers"
+            ),
+            Self::Unfitted { series, reason } => write!(f, "no fit of {series}: {reason}"),
+            Self::NearCutoff { least_n } => {
+                write!(
+                    f,
+                    "sizes below {least_n} are too near the cutoff to show Quicksort's slope, and are left out of the fits"
                 )
             }
             Self::Misfit { series, flag } => write!(
@@ -72,31 +140,32 @@ impl fmt::Display for Warning {
                 "d oscillates with log n for {kernels}, which few or evenly spaced sizes can hide, \
                  so the intervals may be too narrow; give --sizes a range of two decades or more"
             ),
-            Self::CountsRejected(sorts) => write!(
-                f,
-                "{sorts} sorts have no hardware count and are left out of its fits; the counters were shared, so stop other profilers"
-            ),
-            Self::SpeculativeEvent => {
-                write!(
-                    f,
-                    "this CPU's event also counts misses on paths that were never retired, so c may come out high"
-                )
-            }
-            Self::NoCalibration => write!(
-                f,
-                "the calibration gives no result: it has too few whole rounds, or a miss takes no visible time, as under an emulator"
-            ),
+            Self::NoCalibration(reason) => write!(f, "the calibration gives no result: {reason}"),
             Self::NoisyMachine { spread } => write!(
                 f,
-                "the machine is too noisy: the penalty's three runs differ by {:.0}%; see `missfit doctor`, and calibrate again when it is idle",
+                "the machine is too noisy: the penalty's three runs differ by {:.0}%; \
+                 see `missfit doctor`, and calibrate again when it is idle",
                 100.0 * spread
             ),
             Self::NoFiniteLimit(kernel) => write!(
                 f,
-                "{kernel} puts every key into one part, so its figures are limits; where no limit is finite, the table has ∞ and JSON has null"
+                "{kernel} puts every key into one part, so its figures are limits; \
+                 where no limit is finite, the table has ∞ and JSON has null"
             ),
             Self::NotAlike { aspect, values } => write!(f, "the runs differ in {aspect}: {values}"),
-            Self::About(name, warning) => write!(f, "{name}: {warning}"),
+            Self::About { names, warning } => write!(f, "{names}: {warning}"),
+            Self::Reading(note) => note.fmt(f),
+            Self::Lookalikes(names) => write!(
+                f,
+                "the names {names} differ only in case, spacing or Unicode form, and are fitted apart; \
+                 if they are one series, spell them alike"
+            ),
+            Self::ImpossibleSlope(series) => write!(
+                f,
+                "no sort can have the slope of {series}. Likely causes: a count covers several sorts, \
+                 or is per key already; start-up outweighs the small sizes (--min-n); the keys have few distinct \
+                 values; the sort is quadratic; or a column is the wrong one"
+            ),
         }
     }
 }

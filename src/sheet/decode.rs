@@ -21,20 +21,38 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 pub fn read_decoded(path: &Path) -> Result<Decoded> {
+    decode_stream(File::open(path).context("cannot be read")?)
+}
+
+pub fn decode_stream(stream: impl Read) -> Result<Decoded> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+    stream
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)
         .context("cannot be read")?;
     ensure!(
         bytes.len() as u64 <= MAX_BYTES,
         "the file is larger than the limit of {} MiB",
         MAX_BYTES >> 20
     );
-    decode(&bytes)
+    let encoding = encoding_of(&bytes)?;
+    let mut text = encoding.decode_with_bom_removal(&bytes).0.into_owned();
+    // A large file must not be held more than twice.
+    drop(bytes);
+    text.truncate(text.trim_end_matches('\x1a').len());
+    for (odd, plain) in [("\u{feff}", ""), ("\r\n", "\n"), ("\r", "\n")] {
+        if text.contains(odd) {
+            text = text.replace(odd, plain);
+        }
+    }
+    Ok(Decoded {
+        text,
+        guessed: encoding == WINDOWS_1252,
+    })
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
+fn encoding_of(bytes: &[u8]) -> Result<&'static Encoding> {
+    Ok(match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => marked,
         (_, [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..]) => {
             bail!("this is a workbook or an archive; save the sheet as CSV")
@@ -47,15 +65,5 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
         // Code pages agree on digits, so a wrong guess can garble a name but never a number.
         _ => WINDOWS_1252,
-    };
-    let text = encoding.decode_with_bom_removal(bytes).0;
-    let text = text
-        .trim_end_matches('\x1a')
-        .replace('\u{feff}', "")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
-    Ok(Decoded {
-        text,
-        guessed: encoding == WINDOWS_1252,
     })
 }

@@ -1,5 +1,7 @@
 //! Numbers with either decimal mark and any thousands separator.
 
+use super::Kind;
+
 /// The largest number read; beyond it whole numbers are not exact.
 const LARGEST: f64 = 9e15;
 
@@ -10,20 +12,36 @@ pub(super) enum Mark {
     Comma,
 }
 
+/// Whether `cell` is a number in any spelling.
+pub fn is_number(cell: &str) -> bool {
+    [Mark::Point, Mark::Comma]
+        .into_iter()
+        .any(|mark| read(cell, mark, Kind::Real).is_some())
+}
+
 /// The value of `cell` if the decimal mark is `mark`.
-fn read(cell: &str, mark: Mark, whole: bool) -> Option<f64> {
-    let (decimal, thousands) = if mark == Mark::Point {
-        ('.', ',')
+fn read(cell: &str, mark: Mark, kind: Kind) -> Option<f64> {
+    // Most cells need no rewriting, and a large file has millions.
+    let is_plain = cell
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || (byte == b'.' && mark == Mark::Point));
+    let value: f64 = if is_plain {
+        cell.parse()
     } else {
-        (',', '.')
+        as_rust_writes(cell, mark)?.parse()
+    }
+    .ok()?;
+    (value.abs() <= LARGEST && (kind != Kind::Whole || value.fract() == 0.0)).then_some(value)
+}
+
+fn as_rust_writes(cell: &str, mark: Mark) -> Option<String> {
+    let (decimal, thousands) = match mark {
+        Mark::Point => ('.', ','),
+        Mark::Comma => (',', '.'),
     };
     let cell = cell.replace('−', "-");
-    let (sign, cell) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
-    let (mantissa, exponent) = cell
-        .split_once(['e', 'E'])
-        .map_or((cell, None), |(mantissa, exponent)| {
-            (mantissa, Some(exponent))
-        });
+    let (sign, unsigned) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let (integer, fraction) = mantissa.split_once(decimal).unwrap_or((mantissa, ""));
 
     let groups: Vec<_> = integer
@@ -31,55 +49,63 @@ fn read(cell: &str, mark: Mark, whole: bool) -> Option<f64> {
             thousands, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_',
         ])
         .collect();
-    let well_grouped = match &groups[..] {
-        // Indian grouping has twos in the middle.
-        [first, middle @ .., last] => {
-            exponent.is_none()
-                && (1..=3).contains(&first.len())
-                && !first.starts_with('0')
-                && [3, 2].iter().any(|&size| {
-                    first.len() <= size && middle.iter().all(|group| group.len() == size)
-                })
-                && last.len() == 3
-        }
-        _ => true,
-    };
+    let has_exponent = mantissa.len() < unsigned.len();
+    if groups.len() > 1 && (has_exponent || !is_well_grouped(&groups)) {
+        return None;
+    }
     let integer = groups.concat();
     let all_digits = integer
         .bytes()
         .chain(fraction.bytes())
         .all(|byte| byte.is_ascii_digit());
-    let value: f64 = format!("{sign}{integer}.{fraction}e{}", exponent.unwrap_or("0"))
-        .parse()
-        .ok()?;
-    (well_grouped && all_digits && value.abs() <= LARGEST && !(whole && value.fract() != 0.0))
-        .then_some(value)
+    all_digits.then(|| format!("{sign}{integer}.{fraction}e{exponent}"))
+}
+
+fn is_well_grouped(groups: &[&str]) -> bool {
+    let [first, middle @ .., last] = groups else {
+        return true;
+    };
+    // Indian grouping has twos in the middle.
+    let is_regular = [3, 2]
+        .iter()
+        .any(|&size| first.len() <= size && middle.iter().all(|group| group.len() == size));
+    is_regular && !first.is_empty() && !first.starts_with('0') && last.len() == 3
 }
 
 /// The decimal mark, if `cell` makes sense with only one of them.
-pub(super) fn shown_mark(cell: &str, whole: bool) -> Option<Mark> {
-    if !cell.contains(['.', ',']) {
+pub(super) fn shown_mark(cell: &str, kind: Kind) -> Option<Mark> {
+    if kind == Kind::Text || !cell.contains(['.', ',']) {
         return None;
     }
-    match [Mark::Point, Mark::Comma].map(|mark| read(cell, mark, whole)) {
-        [Some(_), None] => Some(Mark::Point),
-        [None, Some(_)] => Some(Mark::Comma),
+    match (read(cell, Mark::Point, kind), read(cell, Mark::Comma, kind)) {
+        (Some(_), None) => Some(Mark::Point),
+        (None, Some(_)) => Some(Mark::Comma),
         _ => None,
     }
 }
 
+pub(super) fn noun(kind: Kind) -> &'static str {
+    if kind == Kind::Whole {
+        "whole number"
+    } else {
+        "number"
+    }
+}
+
 /// The value of `cell`, or the rest of a sentence that says what is wrong with it.
-pub(super) fn parse(cell: &str, mark: Option<Mark>, whole: bool) -> Result<f64, String> {
-    let [with_point, with_comma] =
-        [Mark::Point, Mark::Comma].map(|other| read(cell, mark.unwrap_or(other), whole));
-    match (with_point, with_comma) {
+pub(super) fn parse(cell: &str, mark: Option<Mark>, kind: Kind) -> Result<f64, String> {
+    let readings = match mark {
+        Some(mark) => (read(cell, mark, kind), None),
+        None => (read(cell, Mark::Point, kind), read(cell, Mark::Comma, kind)),
+    };
+    match readings {
         (Some(one), Some(other)) if one != other => Err(format!(
             "is ambiguous, {one} or {other}; save the numbers without thousands separators"
         )),
         (Some(value), _) | (_, Some(value)) => Ok(value),
         _ => Err(format!(
-            "is not a {}number up to {LARGEST:e}; mend or delete the row",
-            if whole { "whole " } else { "" }
+            "is not a {} up to {LARGEST:e}; mend or delete the row",
+            noun(kind)
         )),
     }
 }

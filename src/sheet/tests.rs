@@ -3,13 +3,11 @@ use super::*;
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>> {
     let columns = vec![
         Column::new("n", Kind::Whole),
-        Column::new("misses", Kind::Real).or("branch_misses"),
+        Column::new("misses", Kind::Real),
     ];
-    let sheet = Sheet::parse(&decode::decode(bytes.as_ref())?.text, columns)?;
-    sheet
-        .rows()
-        .map(|row| Ok((row.count("n")?, row.count("misses")?)))
-        .collect()
+    read_rows(&decode_stream(bytes.as_ref())?.text, columns, |row| {
+        Ok((row.count("n")?, row.count("misses")?))
+    })
 }
 
 const PLAIN: &str = "n,misses\n10000,45123\n1000000,6912345.5\n";
@@ -29,13 +27,15 @@ fn every_dialect_gives_the_same_numbers() {
     ];
     let spelled = [
         PLAIN,
+        "# n and misses of my sort\n#  n   misses\n  10000   45123\n1000000\t6912345.5\n",
+        "| n | misses |\n|---|---:|\n| 10000 | 45123 |\n| 1000000 | 6912345.5 |\n",
         "n,misses\r\n10000,45123\r\n1000000,6912345.5",
         "n,misses\r10000,45123\r1000000,6912345.5\r",
         "sep=;\nN;Misses\n10.000;45.123\n1.000.000;6.912.345,5\n",
         "n,misses\n\"10,000\",\"45,123\"\n\"1,000,000\",\"6,912,345.5\"\n",
         "n\tmisses\n10'000\t45'123\n10,00,000\t69,12,345.5\n",
         "n;misses\n1E+04;4,5123E+04\n1,00E+06;6,9123455E+06\n",
-        "Misses, by \"n\n\n,,\nnote, Branch Misses ,N,\nx, 45123 , 10000.0,\n,,\n\n# a remark\ny,6912345.5,1e6,\n",
+        "Misses, by \"n\n\n,,\nnote, MISSES ,N,\nx, 45123 , 10000.0,\n,,\n\n# a remark\ny,6912345.5,1e6,\n",
     ];
     for file in encoded.into_iter().chain(spelled.map(Vec::from)) {
         assert_eq!(
@@ -90,6 +90,7 @@ fn errors_name_the_line_and_the_cause() {
         ("n,misses,Misses\n1,2,3\n", "two columns are named misses"),
         ("size,misses\n1,2\n", "line 1: the header has no column n"),
         ("1,2\n", "needs the columns n, misses"),
+        ("n a misses\n10 2 30\n100 300\n", "line 3: fewer cells"),
         ("PK\x03\x04", "workbook"),
         ("", "empty"),
     ] {

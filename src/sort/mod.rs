@@ -5,27 +5,40 @@
 
 mod block;
 mod classic;
+mod input;
 mod insertion;
+mod lag;
 mod observer;
+mod pattern;
 mod permutation;
 mod quantile;
 mod recursion;
 mod sampled;
+mod step;
 #[cfg(test)]
 mod tests;
 mod yaroslavskiy;
 
+pub(crate) use input::Input;
+pub(crate) use lag::{Arrival, opaque};
 pub(crate) use observer::{Observer, Site, Unobserved};
+pub(crate) use pattern::Pattern;
 pub use permutation::Permutation;
+pub(crate) use permutation::generator;
+pub(crate) use step::Step;
 
 use crate::kernel::{Kernel, Pivots, Rule};
 use crate::model::Theory;
+use observer::Allowance;
 use recursion::quicksort;
 
 /// Insertionsort takes n·w steps, which beyond this would look like a hang.
 const MAX_CUTOFF: usize = 10_001;
 /// Below this entropy a sort takes over 1000·n ln n comparisons. A sample of 10 001 stays above it.
 const MIN_ENTROPY: f64 = 9e-4;
+/// A sort counts as quadratic once it has partitioned this many times the keys that it expects to
+/// on random input.
+const QUADRATIC_FACTOR: f64 = 20.0;
 
 /// Why a kernel cannot sort.
 #[derive(Debug, thiserror::Error)]
@@ -56,6 +69,9 @@ pub enum SortError {
     /// Exact quantiles are known only for a [`Permutation`].
     #[error("{0} needs a permutation of 0..n to know its pivots")]
     NeedsPermutation(Kernel),
+    /// The code of a [`Kernel::Library`] is not part of this crate.
+    #[error("{0} is a shared library; load it with --library NAME=FILE")]
+    NotBuiltIn(Kernel),
 }
 
 /// A kernel with its Insertionsort cutoff w, ready to sort.
@@ -77,7 +93,9 @@ impl Sorter {
     /// Subarrays of at most `cutoff` keys go to Insertionsort; it must be at least the sample size k.
     pub fn new(kernel: Kernel, cutoff: usize) -> Result<Self, SortError> {
         let needed = Self::smallest_cutoff(&kernel);
-        if cutoff.max(needed) > MAX_CUTOFF {
+        if let Kernel::Library(_) = kernel {
+            Err(SortError::NotBuiltIn(kernel))
+        } else if cutoff.max(needed) > MAX_CUTOFF {
             Err(SortError::CutoffTooLarge(cutoff.max(needed)))
         } else if cutoff < needed {
             Err(SortError::CutoffBelowSample {
@@ -99,7 +117,7 @@ impl Sorter {
         match kernel {
             Kernel::Quicksort(pivots) => pivots.sample_size().unwrap_or(quantile::SMALLEST_CUTOFF),
             Kernel::Block => 3,
-            Kernel::StdUnstable | Kernel::StdStable => 0,
+            Kernel::StdUnstable | Kernel::StdStable | Kernel::Library(_) => 0,
         }
     }
 
@@ -110,7 +128,7 @@ impl Sorter {
 
     /// Sorts any keys, with O(log n) stack. Fails only for an exact-quantile kernel.
     pub fn sort(&self, keys: &mut [u32]) -> Result<(), SortError> {
-        if let Kernel::Quicksort(Pivots(Rule::Quantiles(_))) = self.kernel {
+        if self.kernel.needs_permutation() {
             return Err(SortError::NeedsPermutation(self.kernel.clone()));
         }
         // SAFETY: the kernel is not an exact-quantile one.
@@ -129,6 +147,23 @@ impl Sorter {
         unsafe { self.run(&mut keys.0, observer) }
     }
 
+    /// The same for any input that suits the kernel, which a checked plan makes sure of.
+    pub(crate) fn sort_input(&self, input: &mut Input, observer: &mut impl Observer) {
+        assert!(input.is_permutation || !self.kernel.needs_permutation());
+        // SAFETY: just checked.
+        unsafe { self.run(&mut input.keys, observer) }
+    }
+
+    /// Sorts, unless that takes far more than n ln n steps. Then it gives up and says so.
+    pub(crate) fn goes_quadratic_on(&self, input: &mut Input) -> bool {
+        let median_of_3 = Pivots::sampled(&[1, 1]);
+        let entropy = Theory::of(self.kernel.pivots().unwrap_or(&median_of_3)).entropy();
+        let n = input.keys.len() as f64;
+        let mut allowance = Allowance(QUADRATIC_FACTOR * n * n.ln() / entropy);
+        self.sort_input(input, &mut allowance);
+        allowance.0 < 0.0
+    }
+
     /// # Safety
     ///
     /// For an exact-quantile kernel, `keys` must be a permutation of 0..n.
@@ -136,26 +171,29 @@ impl Sorter {
         let w = self.cutoff;
         match &self.kernel {
             Kernel::Quicksort(Pivots(Rule::Sample(t))) => match t[..] {
-                [t1, t2] => quicksort(keys, w, |keys, part| {
+                [t1, t2] => quicksort(keys, w, observer, |keys, part, observer| {
                     sampled::classic_step(keys, part, [t1, t2], observer)
                 }),
-                _ => quicksort(keys, w, |keys, part| {
+                _ => quicksort(keys, w, observer, |keys, part, observer| {
                     sampled::yaroslavskiy_step(keys, part, [t[0], t[1], t[2]], observer)
                 }),
             },
             Kernel::Quicksort(Pivots(Rule::Quantiles(tau))) => match tau[..] {
                 // SAFETY: the keys are a permutation, and each step leaves in every part the values
                 // that belong there. `new` checked the cutoff.
-                [t1, _] => quicksort(keys, w, |keys, part| unsafe {
+                [t1, _] => quicksort(keys, w, observer, |keys, part, observer| unsafe {
                     quantile::classic_step(keys, part, t1, observer)
                 }),
-                _ => quicksort(keys, w, |keys, part| {
+                _ => quicksort(keys, w, observer, |keys, part, observer| {
                     quantile::yaroslavskiy_step(keys, part, [tau[0], tau[2]], observer)
                 }),
             },
-            Kernel::Block => quicksort(keys, w, sampled::block_step),
+            Kernel::Block => quicksort(keys, w, observer, |keys, part, _| {
+                sampled::block_step(keys, part)
+            }),
             Kernel::StdUnstable => keys.sort_unstable(),
             Kernel::StdStable => keys.sort(),
+            Kernel::Library(_) => unreachable!("`new` refuses it"),
         }
     }
 }

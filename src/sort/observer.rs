@@ -1,4 +1,4 @@
-//! What a replay sees of a sort.
+//! The hooks by which one partitioning loop becomes the plain kernel, a replay or a lagged step.
 
 /// The paper's comparison locations. Each is one conditional jump in the compiled kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,18 @@ pub trait Observer {
     #[inline(always)]
     fn branch(&mut self, _site: Site, _taken: bool) {}
 
+    /// Hands back the pivot for the next comparison, perhaps after a delay.
+    #[inline(always)]
+    fn lag(&self, pivot: u32) -> u32 {
+        pivot
+    }
+
+    /// Whether a step on `_size` keys may go ahead. If not, they stay unsorted.
+    #[inline(always)]
+    fn admits(&mut self, _size: usize) -> bool {
+        true
+    }
+
     /// Two keys were exchanged.
     #[inline(always)]
     fn swap(&mut self) {}
@@ -32,9 +44,7 @@ pub trait Observer {
     /// Runs a partitioning loop. An observer can lend it a copy of itself, which stays in registers.
     #[inline(always)]
     fn during<T>(&mut self, partitioning: impl FnOnce(&mut Self) -> T) -> T {
-        // SAFETY: this only pads with no-ops. Starting on a cache line keeps the loop's speed from
-        // changing by several per cent with wherever the linker puts it.
-        unsafe { std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags)) };
+        align_loop();
         partitioning(self)
     }
 
@@ -58,3 +68,39 @@ pub trait Observer {
 pub struct Unobserved;
 
 impl Observer for Unobserved {}
+
+/// Sees nothing, but ends a sort whose steps have taken this many keys in all.
+pub(super) struct Allowance(pub f64);
+
+impl Observer for Allowance {
+    fn admits(&mut self, size: usize) -> bool {
+        self.0 -= size as f64;
+        self.0 >= 0.0
+    }
+}
+
+/// No-ops between the cache line and the loop. Only `scripts/agreement.py` sets it, to see what it changes.
+const LOOP_OFFSET: usize = match option_env!("MISSFIT_LOOP_OFFSET") {
+    None => 0,
+    Some(text) => match usize::from_str_radix(text, 10) {
+        Ok(offset) => offset,
+        Err(_) => panic!("MISSFIT_LOOP_OFFSET must be a whole number"),
+    },
+};
+
+/// Starting on a cache line keeps a loop's speed from changing by several per cent with wherever
+/// the linker puts it.
+#[inline(always)]
+pub(super) fn align_loop() {
+    // SAFETY: this only pads with no-ops.
+    unsafe {
+        std::arch::asm!(
+            ".p2align 6",
+            ".rept {offset}",
+            "nop",
+            ".endr",
+            offset = const LOOP_OFFSET,
+            options(nomem, nostack, preserves_flags),
+        );
+    }
+}

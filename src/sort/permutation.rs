@@ -1,5 +1,6 @@
-//! The inputs.
+//! Random permutations.
 
+use super::Input;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
@@ -11,12 +12,7 @@ impl Permutation {
     /// A uniformly random order that depends on the three arguments alone, on every platform
     /// and in every release.
     pub fn random(seed: u64, n: u32, rep: u32) -> Self {
-        let mut key = [0; 32];
-        key[..8].copy_from_slice(&seed.to_le_bytes());
-        key[8..12].copy_from_slice(&n.to_le_bytes());
-        key[12..16].copy_from_slice(&rep.to_le_bytes());
-        let mut rng = ChaCha8Rng::from_seed(key);
-
+        let mut rng = generator(seed, n, rep);
         // Fisher–Yates by hand, since `rand` does not promise that its shuffle stays the same.
         // Drawing a batch of places first lets the cache misses of their swaps overlap.
         let mut keys: Vec<u32> = (0..n).collect();
@@ -41,22 +37,40 @@ impl Permutation {
 
     /// Whether the keys are exactly 0, 1, …, n − 1: in order, with none lost or doubled.
     pub fn is_sorted(&self) -> bool {
-        // No early exit, so that the loop is vectorised.
-        self.0
-            .iter()
-            .enumerate()
-            .fold(0, |wrong, (index, &key)| wrong | (key ^ index as u32))
-            == 0
+        counts_up(&self.0)
     }
 
-    /// Becomes a copy of `other` in the memory that it already has.
-    pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.0.clone_from(&other.0);
+    /// Lets a kernel sort the keys as an [`Input`].
+    pub(crate) fn lend<T>(&mut self, sort: impl FnOnce(&mut Input) -> T) -> T {
+        let mut input = Input::from(std::mem::take(self));
+        let result = sort(&mut input);
+        assert!(input.is_permutation);
+        self.0 = input.keys;
+        result
     }
 }
 
+/// Whether the keys are exactly 0, 1, 2, …
+pub(super) fn counts_up(keys: &[u32]) -> bool {
+    // No early exit, so that the loop is vectorised.
+    let mut wrong_bits = 0;
+    for (index, &key) in keys.iter().enumerate() {
+        wrong_bits |= key ^ index as u32;
+    }
+    wrong_bits == 0
+}
+
+/// The random numbers behind one input.
+pub fn generator(seed: u64, n: u32, rep: u32) -> ChaCha8Rng {
+    let mut key = [0; 32];
+    key[..8].copy_from_slice(&seed.to_le_bytes());
+    key[8..12].copy_from_slice(&n.to_le_bytes());
+    key[12..16].copy_from_slice(&rep.to_le_bytes());
+    ChaCha8Rng::from_seed(key)
+}
+
 /// A uniform number below `bound`, by Lemire's multiplication with rejection.
-fn below(bound: u32, rng: &mut ChaCha8Rng) -> u32 {
+pub(super) fn below(bound: u32, rng: &mut ChaCha8Rng) -> u32 {
     loop {
         let product = u64::from(rng.next_u32()) * u64::from(bound);
         if product as u32 >= bound || product as u32 >= bound.wrapping_neg() % bound {

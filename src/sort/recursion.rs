@@ -1,6 +1,7 @@
 //! From partitioning to sorting.
 
 use super::insertion::insertion_sort;
+use super::observer::Observer;
 
 /// A subarray that is still to be sorted.
 #[derive(Clone, Copy)]
@@ -22,27 +23,38 @@ impl Part {
 }
 
 /// Applies `step` to every part of more than `cutoff` keys, and Insertionsort to the others.
-pub(super) fn quicksort<const S: usize>(
+pub(super) fn quicksort<const S: usize, O: Observer>(
     keys: &mut [u32],
     cutoff: usize,
-    mut step: impl FnMut(&mut [u32], Part) -> [Part; S],
+    observer: &mut O,
+    mut step: impl FnMut(&mut [u32], Part, &mut O) -> [Part; S],
 ) {
-    sort_part(keys, Part::new(0, keys.len(), 0), cutoff, &mut step);
+    sort_part(
+        keys,
+        Part::new(0, keys.len(), 0),
+        cutoff,
+        observer,
+        &mut step,
+    );
 }
 
-fn sort_part<const S: usize>(
+fn sort_part<const S: usize, O: Observer>(
     keys: &mut [u32],
     mut part: Part,
     cutoff: usize,
-    step: &mut impl FnMut(&mut [u32], Part) -> [Part; S],
+    observer: &mut O,
+    step: &mut impl FnMut(&mut [u32], Part, &mut O) -> [Part; S],
 ) {
     while part.len() > cutoff {
-        let mut parts = step(keys, part);
+        if !observer.admits(part.len()) {
+            return;
+        }
+        let mut parts = step(keys, part, observer);
         // Looping on the largest part means that each call gets at most half: O(log n) stack.
         let largest = (0..S).max_by_key(|&index| parts[index].len()).unwrap_or(0);
         parts.swap(0, largest);
         for &smaller in &parts[1..] {
-            sort_part(keys, smaller, cutoff, step);
+            sort_part(keys, smaller, cutoff, observer, step);
         }
         part = parts[0];
     }

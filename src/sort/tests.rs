@@ -156,6 +156,23 @@ fn the_stack_stays_shallow_however_skewed_the_pivots() {
 }
 
 #[test]
+fn a_sort_that_goes_quadratic_is_given_up() {
+    // Without sampling the pivot is the middle key, which in an organ pipe is the largest.
+    for (name, quadratic) in [
+        ("cqs:0,0", true),
+        ("cqs:1,1", false),
+        ("block", false),
+        ("cqs@0.01", false),
+    ] {
+        let sorter = Sorter::new(kernel(name), 16).unwrap();
+        let original = Pattern::OrganPipe.input(1, 30_000, 0);
+        let mut input = original.clone();
+        assert_eq!(sorter.goes_quadratic_on(&mut input), quadratic, "{name}");
+        assert_eq!(input.is_sorted_copy_of(&original), !quadratic, "{name}");
+    }
+}
+
+#[test]
 fn what_cannot_sort_is_refused() {
     let message = |name, cutoff| Sorter::new(kernel(name), cutoff).unwrap_err().to_string();
     assert!(message("yqs:1,1,1", 4).contains("at least 5"));

@@ -25,17 +25,17 @@ pub(super) fn partition(
         let (mut l, mut k, mut g) = (range.start, range.start, range.end.wrapping_sub(1));
         while k <= g {
             let key = *k;
-            if observer.test(Y1, key < p) {
+            if observer.test(Y1, key < observer.lag(p)) {
                 (*k, *l) = (*l, key);
                 observer.swap();
                 l = l.add(1);
-            } else if observer.test(Y2, key >= q) {
-                while observer.test(Y3, *g > q) && k < g {
+            } else if observer.test(Y2, key >= observer.lag(q)) {
+                while observer.test(Y3, *g > observer.lag(q)) && k < g {
                     g = g.sub(1);
                 }
                 let other = std::mem::replace(&mut *g, key);
                 observer.swap();
-                if observer.test(Y4, other >= p) {
+                if observer.test(Y4, other >= observer.lag(p)) {
                     *k = other;
                 } else {
                     (*k, *l) = (*l, other);

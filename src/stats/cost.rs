@@ -1,13 +1,12 @@
 //! Fits measured costs to scale·q_ξ = scale·(bytecodes + ξ·misses).
 
-use super::Estimate;
 use super::estimate::t_quantile;
-use serde::Serialize;
+use super::{Estimate, FitError, mean};
 
 /// The search for ξ ends here; a larger one means that the misses alone explain the data.
 const LARGEST_XI: f64 = 1e4;
 
-/// One kernel: the model's two coefficients, and the measured one.
+/// One choice of pivots: the model's two coefficients, and the measured one.
 #[derive(Clone, Copy, Debug)]
 pub struct CostPoint {
     pub bytecodes: f64,
@@ -15,7 +14,7 @@ pub struct CostPoint {
     pub measured: Estimate,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct CostFit {
     pub xi: f64,
     /// The 95% interval. `None` if ξ was given; no upper end if the data set none.
@@ -23,7 +22,7 @@ pub struct CostFit {
     pub xi_high: Option<f64>,
     /// The measured cost of one bytecode.
     pub scale: f64,
-    /// The share of the kernels' differences that the model explains.
+    /// The share of the points' differences that the model explains.
     pub r_squared: f64,
     /// The root mean square of the residuals, relative to the mean cost.
     pub relative_error: f64,
@@ -42,61 +41,105 @@ impl CostFit {
     pub fn is_good(&self) -> bool {
         self.scale > 0.0 && self.r_squared >= 0.8 && self.relative_error <= 0.05
     }
+
+    /// The measured cost of one miss.
+    pub fn miss_price(&self) -> f64 {
+        self.xi * self.scale
+    }
+
+    /// What the model says that `point` costs.
+    pub fn predict(&self, point: &CostPoint) -> f64 {
+        self.scale * point.model(self.xi)
+    }
 }
 
-/// Fits the scale, and ξ ≥ 0 unless it is given. `None` without costs or with too few kernels: it
-/// takes two, or three to fit ξ.
+/// Fits the scale, and ξ ≥ 0 unless it is given.
 ///
-/// The kernels count alike and the interval comes from the residuals, since the model's own error
+/// The points count alike and the interval comes from the residuals, since the model's own error
 /// outweighs that of the measurements. The interval is Fieller's: every ξ that an F test lets pass.
-pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Option<CostFit> {
-    let count = points.len() as f64;
-    let sum = |term: &dyn Fn(&CostPoint) -> f64| points.iter().map(term).sum::<f64>();
-    let mean = sum(&|point| point.measured.value) / count;
-    if points.len() < 2 + usize::from(given_xi.is_none()) || mean == 0.0 {
-        return None;
+pub fn fit_cost(points: &[CostPoint], given_xi: Option<f64>) -> Result<CostFit, FitError> {
+    let unknowns = if given_xi.is_some() { 1 } else { 2 };
+    if points.len() <= unknowns {
+        return Err(FitError::TooFewKernels);
     }
-    let scale = |xi| {
-        sum(&|point| point.model(xi) * point.measured.value) / sum(&|point| point.model(xi).powi(2))
-    };
-    let squares = |xi| {
-        let scale = scale(xi);
-        sum(&|point| (point.measured.value - scale * point.model(xi)).powi(2))
-    };
-    let (xi, xi_low, xi_high) = match given_xi {
-        Some(xi) => (xi, None, None),
-        None => {
-            // Steps of 0.2% from 0.01 up, after 0.
-            let candidates = [0.0]
-                .into_iter()
-                .chain((0..=7000).map(|step| LARGEST_XI * 0.998f64.powi(7000 - step)));
-            let profile: Vec<_> = candidates.map(|xi| (xi, squares(xi))).collect();
-            let (best, least) = profile.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1))?;
-            let limit = least * (1.0 + t_quantile(count - 2.0).powi(2) / (count - 2.0));
-            let passing = || {
-                profile
-                    .iter()
-                    .filter(|(_, squares)| *squares <= limit)
-                    .map(|(xi, _)| *xi)
-            };
-            (
-                best,
-                passing().next(),
-                passing().next_back().filter(|&xi| xi < LARGEST_XI),
-            )
-        }
-    };
-    let spread = sum(&|point| (point.measured.value - mean).powi(2));
-    let r_squared = (1.0 - squares(xi) / spread).max(0.0);
-    Some(CostFit {
-        xi,
-        xi_low,
-        xi_high,
-        scale: scale(xi),
-        r_squared,
-        relative_error: (squares(xi) / count).sqrt() / mean.abs(),
-        within_noise: squares(xi) <= sum(&|point| point.measured.margin().powi(2)),
+    if points.iter().map(|point| point.measured.value).sum::<f64>() == 0.0 {
+        return Err(FitError::NoCosts);
+    }
+    if let Some(xi) = given_xi {
+        return Ok(fit_at(points, xi));
+    }
+    let profile = profile(points);
+    let best = profile
+        .iter()
+        .min_by(|a, b| a.squares.total_cmp(&b.squares))
+        .expect("there are candidates");
+    let freedom = points.len() as f64 - 2.0;
+    let limit = best.squares * (1.0 + t_quantile(freedom).powi(2) / freedom);
+    let lowest = profile.iter().find(|candidate| candidate.squares <= limit);
+    let highest = profile.iter().rfind(|candidate| candidate.squares <= limit);
+    Ok(CostFit {
+        xi_low: lowest.map(|candidate| candidate.xi),
+        xi_high: highest
+            .map(|candidate| candidate.xi)
+            .filter(|&xi| xi < LARGEST_XI),
+        ..fit_at(points, best.xi)
     })
+}
+
+struct Candidate {
+    xi: f64,
+    squares: f64,
+}
+
+/// ξ = 0, and then steps of 0.2% from 0.01 up.
+fn profile(points: &[CostPoint]) -> Vec<Candidate> {
+    let steps = (0..=7000)
+        .rev()
+        .map(|steps_below| LARGEST_XI * 0.998f64.powi(steps_below));
+    let candidates = [0.0].into_iter().chain(steps);
+    candidates
+        .map(|xi| Candidate {
+            xi,
+            squares: residual_squares(points, xi),
+        })
+        .collect()
+}
+
+fn best_scale(points: &[CostPoint], xi: f64) -> f64 {
+    let moment: f64 = points
+        .iter()
+        .map(|point| point.model(xi) * point.measured.value)
+        .sum();
+    let squares: f64 = points.iter().map(|point| point.model(xi).powi(2)).sum();
+    moment / squares
+}
+
+fn residual_squares(points: &[CostPoint], xi: f64) -> f64 {
+    let scale = best_scale(points, xi);
+    points
+        .iter()
+        .map(|point| (point.measured.value - scale * point.model(xi)).powi(2))
+        .sum()
+}
+
+fn fit_at(points: &[CostPoint], xi: f64) -> CostFit {
+    let costs: Vec<f64> = points.iter().map(|point| point.measured.value).collect();
+    let mean_cost = mean(&costs);
+    let spread: f64 = costs.iter().map(|cost| (cost - mean_cost).powi(2)).sum();
+    let noise: f64 = points
+        .iter()
+        .map(|point| point.measured.margin().powi(2))
+        .sum();
+    let squares = residual_squares(points, xi);
+    CostFit {
+        xi,
+        xi_low: None,
+        xi_high: None,
+        scale: best_scale(points, xi),
+        r_squared: (1.0 - squares / spread).max(0.0),
+        relative_error: (squares / points.len() as f64).sqrt() / mean_cost.abs(),
+        within_noise: squares <= noise,
+    }
 }
 
 #[cfg(test)]
@@ -154,14 +197,17 @@ mod tests {
                 .is_good(),
             "drift can turn slopes negative"
         );
-        assert!(fit_cost(&points(|_, _| 0.0), None).is_none());
+        assert!(fit_cost(&points(|_, _| 0.0), None).is_err());
         let backwards = points(|bytecodes, _| 30.0 - bytecodes);
         let blurred = backwards.map(|point| CostPoint {
             measured: Estimate::new(point.measured.value, 9.0, 100.0),
             ..point
         });
-        let verdicts = [backwards, blurred]
-            .map(|points| fit_cost(&points, None).map(|fit| (fit.is_good(), fit.within_noise)));
+        let verdicts = [backwards, blurred].map(|points| {
+            fit_cost(&points, None)
+                .ok()
+                .map(|fit| (fit.is_good(), fit.within_noise))
+        });
         assert_eq!(verdicts, [Some((false, false)), Some((false, true))]);
         let given = fit_cost(
             &points(|bytecodes, misses| 2.0 * (bytecodes + 5.0 * misses)),

@@ -1,5 +1,6 @@
 //! A value with its 95% interval.
 
+use super::{FitError, mean};
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -15,10 +16,18 @@ pub(super) fn t_quantile(freedom: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom.clamp(1.0, 1e4)).map_or(f64::NAN, |t| t.inverse_cdf(0.975))
 }
 
+fn squares_about_mean(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    values.iter().map(|value| (value - centre).powi(2)).sum()
+}
+
 impl Estimate {
     /// From a variance that was estimated with `freedom` degrees of freedom.
     pub fn new(value: f64, variance: f64, freedom: f64) -> Self {
-        let margin = t_quantile(freedom) * variance.max(0.0).sqrt();
+        Self::around(value, t_quantile(freedom) * variance.max(0.0).sqrt())
+    }
+
+    pub fn around(value: f64, margin: f64) -> Self {
         Self {
             value,
             low: value - margin,
@@ -28,67 +37,78 @@ impl Estimate {
 
     /// A value that is shown without an interval.
     pub fn bare(value: f64) -> Self {
-        Self {
-            value,
-            low: value,
-            high: value,
+        Self::around(value, 0.0)
+    }
+
+    /// The mean of independent values, with Student's interval.
+    pub fn mean(values: &[f64]) -> Result<Self, FitError> {
+        let count = values.len() as f64;
+        if values.len() < 2 {
+            return Err(FitError::TooFewValues);
         }
+        let variance = squares_about_mean(values) / (count * (count - 1.0));
+        Ok(Self::new(mean(values), variance, count - 1.0))
     }
 
     /// The mean without the lowest and highest tenth, so that an interrupted sample does no harm,
-    /// with Tukey and McLaughlin's interval. `None` for fewer than two values.
-    pub fn trimmed_mean(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+    /// with Tukey and McLaughlin's interval.
+    pub fn trimmed_mean(values: impl IntoIterator<Item = f64>) -> Result<Self, FitError> {
         let mut values: Vec<f64> = values
             .into_iter()
             .filter(|value| value.is_finite())
             .collect();
         values.sort_by(f64::total_cmp);
-        let kept = &values[values.len() / 10..values.len() - values.len() / 10];
+        let tenth = values.len() / 10;
+        let kept = &values[tenth..values.len() - tenth];
         let [least, .., most] = *kept else {
-            return None;
+            return Err(FitError::TooFewValues);
         };
-        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         let winsorised: Vec<f64> = values
             .iter()
             .map(|value| value.clamp(least, most))
             .collect();
-        let centre = mean(&winsorised);
-        let squares: f64 = winsorised
-            .iter()
-            .map(|value| (value - centre).powi(2))
-            .sum();
         let count = kept.len() as f64;
-        Some(Self::new(
-            mean(kept),
-            squares / (count * (count - 1.0)),
-            count - 1.0,
-        ))
+        let variance = squares_about_mean(&winsorised) / (count * (count - 1.0));
+        Ok(Self::new(mean(kept), variance, count - 1.0))
     }
 
     /// The trimmed mean of ratios, taken in logarithms so that the two sides count alike.
-    pub fn ratio(ratios: impl IntoIterator<Item = f64>) -> Option<Self> {
-        Some(Self::trimmed_mean(ratios.into_iter().map(f64::ln))?.map(f64::exp))
+    pub fn ratio(ratios: impl IntoIterator<Item = f64>) -> Result<Self, FitError> {
+        Ok(Self::trimmed_mean(ratios.into_iter().map(f64::ln))?.map(f64::exp))
     }
 
     /// At least as wide as the noise of one value in `sequence`, judged by the jumps between
     /// neighbours, which a smooth trend hardly affects. Unchanged with fewer than three values.
     pub fn widened_by_jumps(self, sequence: &[f64]) -> Self {
+        if sequence.len() < 3 {
+            return self;
+        }
         let jumps = sequence.len() as f64 - 1.0;
         let squares: f64 = sequence
             .windows(2)
             .map(|pair| (pair[1] - pair[0]).powi(2))
             .sum();
         let wide = Self::new(self.value, squares / (2.0 * jumps), jumps);
-        if jumps >= 2.0 && wide.margin() > self.margin() {
+        if wide.margin() > self.margin() {
             wide
         } else {
             self
         }
     }
 
+    /// With a further, independent error of this size.
+    pub fn widened_by(self, margin: f64) -> Self {
+        Self::around(self.value, self.margin().hypot(margin))
+    }
+
     /// Half the interval's width.
     pub fn margin(self) -> f64 {
         (self.high - self.low) / 2.0
+    }
+
+    /// `None` for a bare value.
+    pub fn interval(self) -> Option<Self> {
+        (self.margin() > 0.0).then_some(self)
     }
 
     pub fn covers(self, value: f64) -> bool {
@@ -107,15 +127,10 @@ impl Estimate {
     /// The difference of two independent estimates. The margins add in squares, which errs on the
     /// wide side.
     pub fn minus(self, other: Self) -> Self {
-        let (value, margin) = (
+        Self::around(
             self.value - other.value,
             self.margin().hypot(other.margin()),
-        );
-        Self {
-            value,
-            low: value - margin,
-            high: value + margin,
-        }
+        )
     }
 }
 
@@ -133,7 +148,10 @@ mod tests {
             1e-4,
             "t with 2 degrees of freedom",
         );
-        assert_eq!((mean.value, Estimate::trimmed_mean([1.0])), (2.0, None));
+        assert_eq!(
+            (mean.value, Estimate::trimmed_mean([1.0])),
+            (2.0, Err(FitError::TooFewValues))
+        );
     }
 
     #[test]

@@ -1,9 +1,13 @@
 //! Weighted linear least squares.
 
-use super::Estimate;
+use super::{Estimate, FitError};
 use nalgebra::{DMatrix, DVector};
 
-pub(super) struct Row {
+/// Below this eigenvalue a direction counts as a combination of the others.
+const SMALLEST_EIGENVALUE: f64 = 1e-11;
+
+/// One equation y = x·coefficients.
+pub struct Observation {
     pub x: Vec<f64>,
     pub y: f64,
     pub weight: f64,
@@ -17,6 +21,12 @@ pub(super) struct Solution {
     pub squares: f64,
     /// How many columns are not combinations of others.
     pub rank: usize,
+}
+
+impl Observation {
+    pub fn unweighted(x: Vec<f64>, y: f64) -> Self {
+        Self { x, y, weight: 1.0 }
+    }
 }
 
 impl Solution {
@@ -34,73 +44,99 @@ impl Solution {
 }
 
 /// Columns may be zero or repeat each other; there may also be none.
-pub(super) fn solve(rows: &[Row]) -> Solution {
+pub(super) fn solve(rows: &[Observation]) -> Solution {
     let width = rows.first().map_or(0, |row| row.x.len());
-    let sum =
-        |term: &dyn Fn(&Row) -> f64| rows.iter().map(|row| row.weight * term(row)).sum::<f64>();
-    let gram = DMatrix::from_fn(width, width, |i, j| sum(&|row| row.x[i] * row.x[j]));
-    let (covariance, rank) = pseudo_inverse(gram);
-    let coefficients = &covariance * DVector::from_fn(width, |i, _| sum(&|row| row.x[i] * row.y));
+    let mut gram = DMatrix::zeros(width, width);
+    let mut moments = DVector::zeros(width);
+    for row in rows {
+        for i in 0..width {
+            moments[i] += row.weight * (row.x[i] * row.y);
+            for j in 0..width {
+                gram[(i, j)] += row.weight * (row.x[i] * row.x[j]);
+            }
+        }
+    }
+    let inverse = PseudoInverse::of(gram);
     let mut solution = Solution {
-        coefficients,
-        covariance,
+        coefficients: &inverse.matrix * moments,
+        covariance: inverse.matrix,
         squares: 0.0,
-        rank,
+        rank: inverse.rank,
     };
-    solution.squares = sum(&|row| (row.y - solution.predict(&row.x)).powi(2));
+    for row in rows {
+        solution.squares += row.weight * (row.y - solution.predict(&row.x)).powi(2);
+    }
     solution
 }
 
-fn pseudo_inverse(gram: DMatrix<f64>) -> (DMatrix<f64>, usize) {
-    let width = gram.nrows();
-    // Scaled to a unit diagonal, so that a column's unit does not decide whether it counts.
-    let scale = DMatrix::from_diagonal(&gram.diagonal().map(|square| {
-        if square > 0.0 {
-            square.sqrt().recip()
-        } else {
-            0.0
-        }
-    }));
-    let eigen = (width > 0)
-        .then(|| (&scale * gram * &scale).try_symmetric_eigen(f64::EPSILON, 10_000))
-        .flatten();
-    let Some(mut eigen) = eigen else {
-        return (DMatrix::zeros(width, width), 0);
-    };
-    eigen
-        .eigenvalues
-        .apply(|value| *value = if *value > 1e-11 { value.recip() } else { 0.0 });
-    (
-        &scale * eigen.recompose() * &scale,
-        eigen
-            .eigenvalues
-            .iter()
-            .filter(|&&value| value > 0.0)
-            .count(),
-    )
+struct PseudoInverse {
+    matrix: DMatrix<f64>,
+    rank: usize,
 }
 
-/// The a and b of y = a·x₁ + b·x₂, with intervals from the residuals. `None` if the data cannot
-/// tell them apart.
-pub fn regress(points: impl IntoIterator<Item = ([f64; 2], f64)>) -> Option<[Estimate; 2]> {
-    let rows: Vec<_> = points
-        .into_iter()
-        .map(|(x, y)| Row {
-            x: x.to_vec(),
-            y,
-            weight: 1.0,
-        })
-        .collect();
-    let solution = solve(&rows);
-    let freedom = rows.len() as f64 - 2.0;
-    let estimate = |i| {
-        Estimate::new(
-            solution.coefficients[i],
-            solution.covariance[(i, i)] * solution.squares / freedom,
-            freedom,
-        )
-    };
-    (solution.rank == 2 && freedom > 0.0).then(|| [0, 1].map(estimate))
+impl PseudoInverse {
+    fn of(gram: DMatrix<f64>) -> Self {
+        let zero = Self {
+            matrix: DMatrix::zeros(gram.nrows(), gram.nrows()),
+            rank: 0,
+        };
+        if gram.is_empty() {
+            return zero;
+        }
+        // Scaled to a unit diagonal, so that a column's unit does not decide whether it counts.
+        let scale = DMatrix::from_diagonal(
+            &gram
+                .diagonal()
+                .map(|square| inverse_above(square.sqrt(), 0.0)),
+        );
+        let Some(mut eigen) = (&scale * gram * &scale).try_symmetric_eigen(f64::EPSILON, 10_000)
+        else {
+            return zero;
+        };
+        eigen.eigenvalues = eigen
+            .eigenvalues
+            .map(|value| inverse_above(value, SMALLEST_EIGENVALUE));
+        Self {
+            matrix: &scale * eigen.recompose() * &scale,
+            rank: eigen
+                .eigenvalues
+                .iter()
+                .filter(|&&value| value > 0.0)
+                .count(),
+        }
+    }
+}
+
+fn inverse_above(value: f64, threshold: f64) -> f64 {
+    if value > threshold {
+        value.recip()
+    } else {
+        0.0
+    }
+}
+
+/// The coefficients alone. Columns that repeat each other share theirs.
+pub fn coefficients(rows: &[Observation]) -> Vec<f64> {
+    solve(rows).coefficients.as_slice().to_vec()
+}
+
+/// The coefficients, with intervals from the residuals.
+pub fn regress(rows: &[Observation]) -> Result<Vec<Estimate>, FitError> {
+    let solution = solve(rows);
+    let width = solution.coefficients.len();
+    if rows.len() <= width {
+        return Err(FitError::TooFewValues);
+    }
+    if solution.rank < width {
+        return Err(FitError::Collinear);
+    }
+    let freedom = (rows.len() - width) as f64;
+    let mut estimates = Vec::new();
+    for i in 0..width {
+        let variance = solution.covariance[(i, i)] * solution.squares / freedom;
+        estimates.push(Estimate::new(solution.coefficients[i], variance, freedom));
+    }
+    Ok(estimates)
 }
 
 #[cfg(test)]
@@ -110,9 +146,9 @@ mod tests {
 
     #[test]
     fn a_line_gets_the_textbook_interval() {
-        let [slope, _] =
-            regress([(1.0, 1.0), (2.0, 3.0), (3.0, 2.0), (4.0, 5.0)].map(|(x, y)| ([x, 1.0], y)))
-                .unwrap();
+        let points = [(1.0, 1.0), (2.0, 3.0), (3.0, 2.0), (4.0, 5.0)];
+        let slope =
+            regress(&points.map(|(x, y)| Observation::unweighted(vec![x, 1.0], y))).unwrap()[0];
         assert_near(slope.value, 1.1, 1e-12, "slope");
         assert_near(
             slope.margin(),
@@ -124,11 +160,9 @@ mod tests {
 
     #[test]
     fn repeated_and_empty_columns_do_no_harm() {
-        let solution = solve(&[1.0, 2.0, 3.0].map(|x| Row {
-            x: vec![x, 2.0 * x, 0.0],
-            y: 3.0 * x,
-            weight: 1.0,
-        }));
+        let solution = solve(
+            &[1.0, 2.0, 3.0].map(|x| Observation::unweighted(vec![x, 2.0 * x, 0.0], 3.0 * x)),
+        );
         assert_eq!(solution.rank, 1);
         assert_near(
             solution.predict(&[5.0, 10.0, 0.0]),

@@ -1,13 +1,34 @@
 //! Fits and intervals. Everything here is pure; docs/fitting.md explains the methods.
 
+mod averages;
 mod cost;
 mod estimate;
 mod least_squares;
-mod noise;
+mod size_means;
 mod slope;
+#[cfg(test)]
+mod slope_tests;
+mod variance_law;
 
+pub use averages::{Tally, inlier_range, mean, median};
 pub use cost::{CostFit, CostPoint, fit_cost};
 pub use estimate::Estimate;
-pub use least_squares::regress;
-pub use noise::Noise;
-pub use slope::{Fit, Point, fit_slope};
+pub use least_squares::{Observation, coefficients, regress};
+pub use size_means::Point;
+pub use slope::{Fit, Line, fit_slope, fit_tallies};
+pub use variance_law::Noise;
+
+/// Why the data give no fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FitError {
+    #[error("there are too few sizes; a fit takes three sizes, or two with repetitions")]
+    TooFewSizes,
+    #[error("there are too few values for an interval")]
+    TooFewValues,
+    #[error("it takes three CQS or YQS kernels, or two and --xi")]
+    TooFewKernels,
+    #[error("the measured costs are all zero")]
+    NoCosts,
+    #[error("the data cannot tell the terms apart")]
+    Collinear,
+}

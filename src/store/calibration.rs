@@ -1,149 +1,136 @@
 //! A calibration's files.
 
-use super::files::{csv_lines, write_atomically};
-use super::folder::naming;
-use super::samples::{MEASURED, measured_cells, read_kernel, read_measured};
-use super::setup::{Setup, read_versioned};
-use crate::experiment::calibration::{BranchSample, Samples, SweepSample};
+use super::cells::{header, measured_cells, measured_columns, read_kernel, read_timed};
+use super::files::{csv_lines, naming, write_atomically};
+use super::steps::StepLayout;
+use super::{growing, versioned};
+use crate::records::Setup;
+use crate::records::calibration::{BranchSample, Calibration, Samples, SweepSample};
 use crate::sheet::Kind::{Real, Text, Whole};
-use crate::sheet::{Column, Kind, Row, Sheet, read_text};
+use crate::sheet::{Column, Kind, Row, read_rows, read_text};
 use anyhow::Result;
 use std::path::Path;
 
 pub(super) const SETUP_FILE: &str = "calibration.json";
+const STEPS_FILE: &str = "calibration-steps.csv";
 
-/// A table's file, and its columns before the measured ones.
-struct Layout(&'static str, [(&'static str, Kind); 4]);
+struct Table {
+    file: &'static str,
+    /// The columns before the measured ones.
+    own_columns: [(&'static str, Kind); 4],
+}
 
-const BRANCH: Layout = Layout(
-    "calibration-branch.csv",
-    [
+const BRANCH: Table = Table {
+    file: "calibration-branch.csv",
+    own_columns: [
         ("pass", Whole),
         ("p", Real),
         ("coins", Whole),
         ("clock_ghz", Real),
     ],
-);
-const SWEEP: Layout = Layout(
-    "calibration-sweep.csv",
-    [
+};
+const SWEEP: Table = Table {
+    file: "calibration-sweep.csv",
+    own_columns: [
         ("round", Whole),
         ("kernel", Text),
         ("n", Whole),
         ("keys", Whole),
     ],
-);
+};
 
-pub struct Calibration {
-    pub setup: Setup,
-    pub samples: Samples,
-}
-
-impl Layout {
+impl Table {
     fn columns(&self) -> Vec<Column> {
-        self.1
-            .into_iter()
-            .chain(MEASURED.map(|name| (name, Whole)))
-            .map(|(name, kind)| Column::new(name, kind))
-            .collect()
+        let own = self.own_columns.map(|(name, kind)| Column::new(name, kind));
+        own.into_iter().chain(measured_columns()).collect()
     }
 
-    fn write(
-        &self,
-        folder: &Path,
-        rows: impl Iterator<Item = ([String; 4], [String; 6])>,
-    ) -> Result<()> {
-        let header = self
-            .columns()
-            .iter()
-            .map(|column| column.name().into())
-            .collect();
-        let rows = rows.map(|(own, measured)| [&own[..], &measured].concat());
-        write_atomically(
-            &folder.join(self.0),
-            &csv_lines([header].into_iter().chain(rows))?,
-        )
+    fn write(&self, folder: &Path, rows: impl Iterator<Item = Vec<String>>) -> Result<()> {
+        let lines = csv_lines([header(&self.columns())].into_iter().chain(rows))?;
+        write_atomically(&folder.join(self.file), &lines)
     }
 
-    fn read<T>(&self, folder: &Path, sample: impl Fn(Row) -> Result<T>) -> Result<Vec<T>> {
-        naming(&folder.join(self.0), |path| {
-            Sheet::parse(&read_text(path)?, self.columns())?
-                .rows()
-                .map(sample)
-                .collect()
+    fn read<T>(&self, folder: &Path, sample: fn(Row) -> Result<T>) -> Result<Vec<T>> {
+        naming(&folder.join(self.file), |path| {
+            read_rows(&read_text(path)?, self.columns(), sample)
         })
     }
 }
 
-impl Calibration {
-    /// The setup goes last, so that a folder holds a whole calibration or none.
-    pub(super) fn write(&self, folder: &Path) -> Result<()> {
-        let branch = |s: &BranchSample| {
-            (
-                [
-                    s.pass.to_string(),
-                    s.p.to_string(),
-                    s.coins.to_string(),
-                    format!("{:.4}", s.clock_ghz),
-                ],
-                measured_cells(&s.measured),
-            )
-        };
-        let sweep = |s: &SweepSample| {
-            (
-                [
-                    s.round.to_string(),
-                    s.kernel.to_string(),
-                    s.n.to_string(),
-                    s.keys.to_string(),
-                ],
-                measured_cells(&s.measured),
-            )
-        };
-        BRANCH.write(folder, self.samples.branch.iter().map(branch))?;
-        SWEEP.write(folder, self.samples.sweep.iter().map(sweep))?;
-        write_atomically(
-            &folder.join(SETUP_FILE),
-            &serde_json::to_vec_pretty(&self.setup)?,
-        )
-    }
+/// The setup goes last, so that a folder holds a whole calibration or none.
+pub(super) fn write(folder: &Path, calibration: &Calibration) -> Result<()> {
+    let samples = &calibration.samples;
+    BRANCH.write(folder, samples.branch.iter().map(branch_cells))?;
+    SWEEP.write(folder, samples.sweep.iter().map(sweep_cells))?;
+    let steps = [
+        growing::header_line(&StepLayout)?,
+        growing::lines(&StepLayout, &samples.steps)?,
+    ];
+    write_atomically(&folder.join(STEPS_FILE), &steps.concat())?;
+    versioned::write(&folder.join(SETUP_FILE), &calibration.setup)
+}
 
-    pub(super) fn read(folder: &Path) -> Result<Self> {
-        let setup = naming(&folder.join(SETUP_FILE), read_versioned)?;
-        let branch = BRANCH.read(folder, |row| {
-            let (pass, coins) = (row.count("pass")? as u32, row.count("coins")? as u64);
-            let (p, clock_ghz) = (row.count("p")?, row.count("clock_ghz")?);
-            if p > 1.0 || coins == 0 {
-                return Err(row.error("p must lie from 0 to 1, and coins above 0"));
-            }
-            Ok(BranchSample {
-                pass,
-                p,
-                coins,
-                clock_ghz,
-                measured: read_measured(&row, true)?,
-            })
-        })?;
-        let sweep = SWEEP.read(folder, |row| {
-            let (round, n, keys) = (
-                row.count("round")? as u32,
-                row.count("n")? as u32,
-                row.count("keys")? as u32,
-            );
-            if n < 2 || keys < n {
-                return Err(row.error("n must lie from 2 to keys"));
-            }
-            Ok(SweepSample {
-                round,
-                kernel: read_kernel(&row)?,
-                n,
-                keys,
-                measured: read_measured(&row, true)?,
-            })
-        })?;
-        Ok(Self {
-            setup,
-            samples: Samples { branch, sweep },
-        })
+pub(super) fn read_setup(folder: &Path) -> Result<Setup> {
+    versioned::read(&folder.join(SETUP_FILE))
+}
+
+pub(super) fn read(folder: &Path) -> Result<Calibration> {
+    let setup = read_setup(folder)?;
+    let mut samples = Samples {
+        branch: BRANCH.read(folder, read_branch)?,
+        sweep: SWEEP.read(folder, read_sweep)?,
+        steps: Vec::new(),
+    };
+    if setup.format_version >= 2 {
+        samples.steps = growing::read(StepLayout, &folder.join(STEPS_FILE))?.items;
     }
+    Ok(Calibration { setup, samples })
+}
+
+fn branch_cells(sample: &BranchSample) -> Vec<String> {
+    let own = [
+        sample.pass.to_string(),
+        sample.p.to_string(),
+        sample.coins.to_string(),
+        format!("{:.4}", sample.clock_ghz),
+    ];
+    [&own[..], &measured_cells(&sample.measured)].concat()
+}
+
+fn sweep_cells(sample: &SweepSample) -> Vec<String> {
+    let own = [
+        sample.round.to_string(),
+        sample.kernel.to_string(),
+        sample.n.to_string(),
+        sample.keys.to_string(),
+    ];
+    [&own[..], &measured_cells(&sample.measured)].concat()
+}
+
+fn read_branch(row: Row) -> Result<BranchSample> {
+    let sample = BranchSample {
+        pass: row.whole("pass")?,
+        p: row.count("p")?,
+        coins: row.whole("coins")?,
+        clock_ghz: row.count("clock_ghz")?,
+        measured: read_timed(&row)?,
+    };
+    if sample.p > 1.0 || sample.coins == 0 {
+        return Err(row.error("p must lie from 0 to 1, and coins above 0"));
+    }
+    Ok(sample)
+}
+
+fn read_sweep(row: Row) -> Result<SweepSample> {
+    let sample = SweepSample {
+        round: row.whole("round")?,
+        kernel: read_kernel(&row, "kernel")?,
+        n: row.whole("n")?,
+        keys: row.whole("keys")?,
+        measured: read_timed(&row)?,
+    };
+    if sample.n < 2 || sample.keys < sample.n {
+        return Err(row.error("n must lie from 2 to keys"));
+    }
+    Ok(sample)
 }

@@ -2,29 +2,37 @@
 
 use anyhow::{Context, Result};
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 /// Leaves the old file or the whole new one, whatever happens in between.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(format!(".{}.part", std::process::id()));
-    let write = || {
-        let mut file = File::create(&draft)?;
-        file.write_all(bytes)?;
-        file.sync_all()?;
-        fs::rename(&draft, path)
-    };
-    // The draft may not exist, and the first error is the one to tell.
-    write()
-        .inspect_err(|_| drop(fs::remove_file(&draft)))
-        .with_context(|| format!("cannot write {}", path.display()))
+    let written = write_durably(draft.as_ref(), bytes).and_then(|()| fs::rename(&draft, path));
+    if written.is_err() {
+        // The draft may not exist, and the first error is the one to tell.
+        let _ = fs::remove_file(&draft);
+    }
+    written.with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn write_durably(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(path)?;
+    file.write_all(bytes)?;
+    file.sync_all()
 }
 
 /// Rows of cells as CSV.
 pub fn csv_lines(rows: impl IntoIterator<Item = Vec<String>>) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter()
-        .try_for_each(|row| writer.write_record(row))?;
+    for row in rows {
+        writer.write_record(row)?;
+    }
     Ok(writer.into_inner()?)
+}
+
+/// Puts the file's name before any error of `work`.
+pub(super) fn naming<T>(path: &Path, work: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+    work(path).with_context(|| path.display().to_string())
 }

@@ -1,12 +1,15 @@
 //! The result folder: written here, and read back from here. docs/results.md describes its files.
 
 mod calibration;
+mod cells;
+mod contents;
 mod files;
-mod folder;
+mod growing;
+mod locked;
 mod samples;
-mod setup;
+mod steps;
+mod versioned;
 
-pub use calibration::Calibration;
+pub use contents::read_folder;
 pub use files::{csv_lines, write_atomically};
-pub use folder::{Contents, LockedFolder, Run, default_folder};
-pub use setup::{RunFile, Setup};
+pub use locked::{LockedFolder, RunWriter, default_folder};

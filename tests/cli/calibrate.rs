@@ -5,12 +5,13 @@ use crate::support::*;
 #[test]
 fn a_calibration_shares_a_folder_and_is_redrawn_alike() {
     let desk = Desk::new();
-    desk.run("measure --sizes 1000 --reps 1 --out run");
+    desk.run("measure --sizes 1000 --reps 1 --step-seconds 0 --out run");
     let output = desk
         .command("calibrate --seconds 1 --out run --json")
         .output()
         .unwrap();
     assert_eq!(desk.rows("run/calibration-branch.csv").len() % 21, 0);
+    assert!(!desk.rows("run/calibration-steps.csv").is_empty());
     desk.refuses("calibrate --out run", 1, "already holds a calibration");
 
     let redrawn = desk.json("report run");

@@ -13,7 +13,7 @@ fn median_of_3<'a>(rows: &'a [Row], machine: &str, source: &str) -> &'a Row {
 #[test]
 fn counts_are_paired_with_counts_and_never_with_a_simulation() {
     let desk = Desk::new();
-    desk.copy_fixture("guest");
+    desk.copy_fixture("virtual");
     for (name, predictor) in [
         ("first", "sim_2bit_sc"),
         ("worse", "sim_1bit"),
@@ -31,7 +31,7 @@ fn counts_are_paired_with_counts_and_never_with_a_simulation() {
     desk.edit_json("reseeded/run.json", |run| run["plan"]["seed"] = 2.into());
     assert_says(
         &desk
-            .run("compare guest first worse twin reseeded --out out")
+            .run("compare virtual first worse twin reseeded --out out")
             .out,
         "first, paired, within noise",
     );
@@ -121,4 +121,54 @@ fn labels_and_cpu_names_stay_text() {
     }
     let row = &desk.rows("out/compare.csv")[0];
     assert!(row["machine"].starts_with("'=1+1") && row["cpu"].starts_with("'@SUM"));
+}
+
+#[test]
+fn machines_go_across_by_name_and_simulations_stay_out_of_the_terminal() {
+    let desk = Desk::new();
+    desk.copy_stored("format-2", "estimated");
+    desk.copy_with_counters("counted", "sim_1bit");
+    desk.edit_json("estimated/run.json", |run| {
+        run["machine"]["cpu"] = "Common KVM processor".into();
+    });
+    let said = desk.run("compare counted estimated");
+    assert_says(&said.out, "kernel AMD EPYC Zen 3 estimated");
+    assert_says(&said.out, "Some of these are estimates and some are counts");
+    assert!(!said.out.contains("simulated") && !said.out.contains('#'));
+    assert!(
+        desk.rows("comparison/compare.csv")
+            .iter()
+            .all(|row| row["c_difference"].is_empty())
+    );
+}
+
+#[test]
+fn a_factor_of_two_is_seen_and_all_times_are_at_one_size() {
+    let desk = Desk::new();
+    for name in ["quiet", "loaded"] {
+        desk.copy_stored("format-2", name);
+    }
+    // A busy loop hardly meets the short sorts.
+    desk.edit_rows("loaded/samples.csv", |row| {
+        let factor = if number(row, "n") > 10_000.0 {
+            2.0
+        } else {
+            1.0
+        };
+        row.insert(
+            "time_ns".into(),
+            (factor * number(row, "time_ns")).to_string(),
+        );
+    });
+    desk.run("compare quiet loaded");
+    let rows = desk.rows("comparison/compare.csv");
+    assert!(rows.iter().all(|row| row["time_n"] == "32000"));
+    let loaded = rows_with(rows, "machine", "loaded");
+    assert!(!loaded.is_empty());
+    for row in loaded {
+        assert!(
+            number(&row, "time_ratio_low") > 1.5 && row["time_within_noise"] == "false",
+            "{row:?}"
+        );
+    }
 }

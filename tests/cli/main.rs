@@ -1,13 +1,19 @@
 //! The program as its users meet it.
 
-#[cfg(target_os = "linux")]
+mod cachegrind;
 mod calibrate;
 mod compare;
 mod fit;
-#[cfg(target_os = "linux")]
+mod fit_formats;
+mod library;
 mod measure;
 mod model;
+mod patterns;
+mod promises;
 mod report;
-#[cfg(target_os = "linux")]
+#[cfg(unix)]
 mod resume;
+#[cfg(target_os = "linux")]
+mod shared_core;
+mod steps;
 mod support;

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 fn has_counters(desk: &Desk) -> bool {
     desk.json("doctor")["counters"]["status"] == "counting"
@@ -12,9 +12,11 @@ fn has_counters(desk: &Desk) -> bool {
 fn the_default_kernels_meet_their_theory_in_a_new_folder() {
     let desk = Desk::new();
     let said = desk.run("measure --sizes 3000..3e4 --reps 40");
-    assert_says(
-        &said.out,
-        "The c of tertiles-of-5 differs from that of median-of-3 by",
+    assert_says(&said.out, "tertiles-of-5");
+    assert!(
+        said.out.lines().count() <= 24,
+        "more than a screen:\n{}",
+        said.out
     );
     assert_eq!(said.err.contains("debug build"), cfg!(debug_assertions));
 
@@ -29,7 +31,7 @@ fn the_default_kernels_meet_their_theory_in_a_new_folder() {
             .starts_with("kernel,source,c,c_low,c_high,d,c_one_term,c_theory,")
     );
     let mut fits = desk.rows(&format!("{folder}/fits.csv"));
-    fits.retain(|fit| fit["source"] != "hardware");
+    fits.retain(|fit| fit["source"].contains("bit"));
     assert_eq!(fits.len(), 18);
     for fit in &fits {
         assert_near(number(fit, "c"), number(fit, "c_theory"), 0.01);
@@ -38,7 +40,7 @@ fn the_default_kernels_meet_their_theory_in_a_new_folder() {
                 < number(fit, "c_raw_high") - number(fit, "c_raw_low")
         );
     }
-    for plot in ["coefficients", "misses-simulated", "cost-model"] {
+    for plot in ["coefficients", "misses-simulated"] {
         assert!(desk.is_png(&format!("{folder}/{plot}.png")), "{plot}");
     }
 }
@@ -50,7 +52,9 @@ fn without_counters_their_cells_are_empty_and_the_reason_is_told() {
         return skip("this machine has counters");
     }
     assert_says(
-        &desk.run("measure --sizes 1000 --reps 1 --out run").err,
+        &desk
+            .run("measure --sizes 1000 --reps 1 --step-seconds 0 --out run")
+            .err,
         "fix:",
     );
     assert_says(&desk.read("run/run.json"), "unavailable");
@@ -86,7 +90,7 @@ fn real_counters_see_quicksort_miss_and_block_partitioning_not() {
 #[test]
 fn one_size_keeps_its_samples_and_baselines_leave_cells_empty() {
     let desk = Desk::new();
-    let said = desk.run("measure --sizes 2^12 --reps 2 --kernel cqs:500,500 --kernel block --kernel std-stable --kernel std-unstable --predictor tage --out run");
+    let said = desk.run("measure --sizes 2^12 --reps 2 --kernel cqs:500,500 --kernel block --kernel std-stable --kernel std-unstable --predictor tage --step-seconds 0 --out run");
     assert_says(&said.err, "too few sizes");
     let rows = desk.rows("run/samples.csv");
     assert_eq!(rows.len(), 8);
@@ -112,6 +116,15 @@ fn bad_input_is_refused_before_any_work() {
         ("--xi -1", "from 0"),
         ("--predictor oracle", "tage"),
         ("--resume", "--out"),
+        ("--step-seconds -1", "from 0 to 600"),
+        ("--step-seconds NaN", "from 0 to 600"),
+        ("--step-seconds 5 --input sorted", "random input"),
+        ("--input shuffled", "organ-pipe"),
+        ("--input distinct:0", "from 1"),
+        ("--input zipf --kernel cqs@0.3", "needs a permutation"),
+        ("--library sort.so", "NAME=FILE"),
+        ("--kernel lib:mine", "--library mine=FILE"),
+        ("--cachegrind --sizes 1e7", "lower --sizes"),
     ] {
         desk.refuses(&format!("measure {flags}"), 2, cause);
     }
@@ -126,9 +139,10 @@ fn bad_input_is_refused_before_any_work() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_size_beyond_the_memory_limit_is_refused() {
     let desk = Desk::new();
-    let mut command = Command::new("sh");
+    let mut command = std::process::Command::new("sh");
     command
         .args([
             "-c",
@@ -145,7 +159,7 @@ fn a_closed_pipe_costs_no_file() {
     let desk = Desk::new();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let mut command = desk.command("measure --sizes 1000 --reps 1 --out run");
+    let mut command = desk.command("measure --sizes 1000 --reps 1 --step-seconds 0 --out run");
     assert!(
         command
             .stdout(writer.try_clone().unwrap())
@@ -157,12 +171,27 @@ fn a_closed_pipe_costs_no_file() {
     assert!(desk.path("run/report.html").exists());
 }
 
-/// Straight to stderr, which the test runner does not hide.
-fn skip(why: &str) {
-    use std::io::Write;
-    let line = format!(
-        "SKIPPED {}: {why}\n",
-        std::thread::current().name().unwrap()
-    );
-    std::io::stderr().write_all(line.as_bytes()).unwrap();
+#[test]
+fn sizes_near_the_cutoff_give_no_c() {
+    let desk = Desk::new();
+    let said = desk.run("measure --sizes 2..16 --reps 5 --step-seconds 0 --verbose --out tiny");
+    assert_says(&said.err, "too near the cutoff");
+    assert!(desk.rows("tiny/fits.csv").is_empty() && !said.out.contains("-0.0000"));
+
+    let flags = "--replay-only --reps 20 --kernel cqs:1,1";
+    let with_small = desk.json(&format!(
+        "measure {flags} --sizes 4,16,1000,3000,9000 --out a"
+    ));
+    let without = desk.json(&format!("measure {flags} --sizes 1000,3000,9000 --out b"));
+    assert_eq!(with_small["fits"], without["fits"]);
+}
+
+#[test]
+fn completions_know_the_flags_and_not_the_programs_own_errand() {
+    let desk = Desk::new();
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = desk.run(&format!("completions {shell}")).out;
+        assert!(script.contains("step-seconds") && !script.contains("sort-in-child"));
+    }
+    desk.refuses("completions cmd", 2, "bash");
 }

@@ -58,7 +58,7 @@ fn every_platform_makes_the_fixtures_inputs_and_simulated_counts() {
 fn hardware_counts_get_their_own_rows_plot_and_nearest_predictor() {
     let desk = Desk::new();
     desk.copy_with_counters("run", "sim_1bit");
-    assert_says(&desk.run("report run").out, "with hardware");
+    assert_says(&desk.run("report run").out, "The nearest predictor is 1bit");
     let fits = desk.rows("run/fits.csv");
     let fit = fits
         .iter()
@@ -103,8 +103,8 @@ fn damage_is_named_by_file_and_cause() {
         [
             "run.json",
             "\"format_version\": 1",
-            "\"format_version\": 2",
-            "its format version 2 is newer",
+            "\"format_version\": 3",
+            "its format version 3 is newer",
         ],
         ["run.json", "{", "", "damaged"],
         ["run.json", "\"cutoff\": 16", "\"cutoff\": 1", "damaged"],

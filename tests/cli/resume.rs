@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 /// The first rows come at once, and the last size leaves time to interfere.
-const PLAN: &str = "--sizes 1000,2000,4e5 --reps 6 --kernel cqs:1,1 --kernel yqs:0,3,0";
+const PLAN: &str =
+    "--sizes 1000,2000,4e5 --reps 6 --kernel cqs:1,1 --kernel yqs:0,3,0 --step-seconds 0";
 
 static UNBROKEN: LazyLock<Vec<Row>> = LazyLock::new(|| {
     let desk = Desk::new();
@@ -22,18 +23,19 @@ fn start(desk: &Desk) -> Child {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
+    wait_for_lines(desk, "run/samples.csv", 25);
+    child
+}
+
+fn wait_for_lines(desk: &Desk, file: &str, lines: usize) {
     let clock = Instant::now();
-    while std::fs::read_to_string(desk.path("run/samples.csv"))
-        .map_or(0, |text| text.lines().count())
-        < 25
-    {
+    while std::fs::read_to_string(desk.path(file)).map_or(0, |text| text.lines().count()) < lines {
         assert!(
             clock.elapsed() < Duration::from_secs(120),
             "no rows reach the disk"
         );
         std::thread::sleep(Duration::from_millis(2));
     }
-    child
 }
 
 fn signal(child: &Child, name: &str) {
@@ -100,7 +102,7 @@ fn a_full_disk_loses_only_the_torn_row() {
 fn another_plan_build_or_cpu_is_refused() {
     let desk = Desk::new();
     desk.refuses("measure --resume --out run", 1, "nothing to resume");
-    desk.run("measure --sizes 1000 --reps 1 --out run");
+    desk.run("measure --sizes 1000 --reps 1 --step-seconds 0 --out run");
     let before = desk.read("run/samples.csv");
     for flags in [
         "--sizes 2000",
@@ -109,6 +111,9 @@ fn another_plan_build_or_cpu_is_refused() {
         "--cutoff 20",
         "--reps 2",
         "--predictor tage",
+        "--input sorted",
+        "--step-seconds 2",
+        "--cachegrind",
     ] {
         desk.refuses(
             &format!("measure --resume --out run {flags}"),
@@ -123,4 +128,30 @@ fn another_plan_build_or_cpu_is_refused() {
     desk.refuses("measure --resume --out run", 1, "another CPU");
     desk.refuses("calibrate --out run", 1, "another CPU");
     assert_eq!(desk.read("run/samples.csv"), before);
+}
+
+#[test]
+fn single_steps_survive_ctrl_c_and_go_on_where_they_were() {
+    let desk = Desk::new();
+    let mut command = desk.command("measure --sizes 1000 --reps 1 --step-seconds 3 --out run");
+    let mut child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_for_lines(&desk, "run/steps.csv", 10);
+    signal(&child, "INT");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    let before = desk.read("run/steps.csv");
+    let whole_rows = &before[..before.rfind('\n').unwrap()];
+
+    desk.run("measure --resume --out run");
+    let after = desk.read("run/steps.csv");
+    assert!(after.starts_with(whole_rows) && after.len() > before.len());
+    let rounds: Vec<f64> = desk
+        .rows("run/steps.csv")
+        .iter()
+        .map(|row| number(row, "round"))
+        .collect();
+    assert!(rounds.is_sorted(), "a round's keys came twice");
 }

@@ -28,6 +28,23 @@ pub fn program() -> Vec<String> {
         .collect()
 }
 
+/// Whether the program cannot start itself, nor load a library that the host's compiler built.
+pub fn is_emulated() -> bool {
+    program().len() > 1 || std::env::var_os("WINEPREFIX").is_some()
+}
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(name)
+}
+
+/// The rows with this value in this column.
+pub fn rows_with(mut rows: Vec<Row>, column: &str, value: &str) -> Vec<Row> {
+    rows.retain(|row| row[column] == value);
+    rows
+}
+
 impl Desk {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
@@ -99,11 +116,12 @@ impl Desk {
 
     /// Copies the stored folder of format 1: a real run and calibration without counters.
     pub fn copy_fixture(&self, to: &str) {
+        self.copy_stored("format-1", to);
+    }
+
+    pub fn copy_stored(&self, name: &str, to: &str) {
         fs::create_dir(self.path(to)).unwrap();
-        for file in
-            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
-                .unwrap()
-        {
+        for file in fs::read_dir(fixture(name)).unwrap() {
             let file = file.unwrap();
             fs::copy(file.path(), self.path(to).join(file.file_name())).unwrap();
         }
@@ -183,8 +201,20 @@ pub fn repeatable(mut rows: Vec<Row>) -> Vec<Row> {
         "instructions",
         "cycles",
         "context_switches",
+        "off_core_ns",
+        "other_threads_ns",
     ];
     rows.iter_mut()
         .for_each(|row| row.retain(|column, _| !measured.contains(&column.as_str())));
     rows
+}
+
+/// Straight to stderr, which the test runner does not hide.
+pub fn skip(why: &str) {
+    use std::io::Write;
+    let line = format!(
+        "SKIPPED {}: {why}\n",
+        std::thread::current().name().unwrap()
+    );
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }

@@ -1,140 +1,138 @@
 //! A calibration's plots.
 
-use crate::analysis::branch::BranchFindings;
-use crate::analysis::sweep::{Family, SweepFindings};
-use crate::experiment::calibration::SWEEP_K;
+use crate::analysis::miss_rate::MissRateFindings;
+use crate::analysis::pivot_sweep::{Family, SweepFindings};
 use crate::model::{Theory, miss_rate};
+use crate::records::calibration::SWEEP_K;
 use crate::report::plot::palette::{self, CALIBRATED, GREY, INK};
-use crate::report::plot::{Axis, Figure, Layer, Mark, Panel};
+use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, Style};
 use crate::report::text;
 use crate::{Algorithm, Predictor};
 
+/// κ = k + 1 of the sweep's samples.
+const KAPPA: f64 = (SWEEP_K + 1) as f64;
+
 /// The paper's three miss-rate functions and the bound, under the `measured` layers.
-pub fn miss_rate_panel(measured: impl IntoIterator<Item = Layer>) -> Panel {
-    let analytic = Predictor::paper_rates().map(|(predictor, f)| {
-        Layer::curve(
+pub fn miss_rate_panel(measured: Vec<Layer>) -> Panel {
+    let mut layers = Vec::new();
+    for (predictor, f) in Predictor::paper_rates() {
+        layers.push(Layer::curve(
             format!("{predictor} theory"),
-            palette::predictor(predictor),
-            (0.0, 1.0),
+            palette::formula(predictor),
+            0.0..=1.0,
             f,
-        )
-    });
-    let bound = Layer::curve(
+        ));
+    }
+    layers.push(Layer::curve(
         "bound min(p, 1 − p)",
-        (GREY, Mark::Dotted),
-        (0.0, 1.0),
+        Style::new(GREY, Mark::Dotted),
+        0.0..=1.0,
         miss_rate::bound,
-    );
-    let layers = analytic.into_iter().chain([bound]).chain(measured);
+    ));
+    layers.extend(measured);
     Panel::new(
         "",
-        Axis::new("probability p that the branch is taken"),
+        Axis::new("branch probability p"),
         Axis::new("miss rate f(p)"),
         layers,
     )
 }
 
-pub fn miss_rate(machine: &str, branch: &BranchFindings) -> Figure {
-    let rates = || branch.rates.iter();
-    let from_time = branch.counted.then(|| {
-        Layer::new(
+pub fn miss_rate(machine: &str, found: &MissRateFindings) -> Figure {
+    let rates = found.rates.iter();
+    let mut layers = Vec::new();
+    if found.is_counted() {
+        let points = rates.clone().map(|rate| (rate.p, rate.from_time));
+        layers.push(Layer::new(
             "estimated from time",
-            GREY,
-            Mark::Diamond,
-            rates().map(|rate| (rate.p, rate.from_time)),
-        )
-    });
-    let own = [
-        Layer::new(
-            "at p alone",
-            CALIBRATED,
-            Mark::Ring,
-            rates().map(|rate| (rate.p, rate.one_sided)),
-        ),
-        Layer::new(
-            format!("this CPU, {}: mean over p and 1 − p", branch.label()),
-            CALIBRATED,
-            Mark::Dot,
-            rates().map(|rate| (rate.p, rate.f)),
-        ),
-    ];
+            Style::new(GREY, Mark::Diamond),
+            points,
+        ));
+    }
+    let one_sided = rates.clone().map(|rate| (rate.p, rate.one_sided));
+    layers.push(Layer::new(
+        "at p alone",
+        Style::new(CALIBRATED, Mark::Ring),
+        one_sided,
+    ));
+    layers.push(Layer::new(
+        format!("this CPU, {}: mean over p and 1 − p", found.label()),
+        Style::new(CALIBRATED, Mark::Dot),
+        rates.map(|rate| (rate.p, rate.f)),
+    ));
     Figure {
         title: format!("The miss-rate function of {machine}"),
         source: format!(
-            "One branch on fresh random outcomes; misses {}. Bars are 95% intervals and cover noise only.",
-            branch.label()
+            "One branch on fresh random outcomes; misses {}. Bars are 95% intervals.",
+            found.label()
         ),
-        panels: vec![miss_rate_panel(from_time.into_iter().chain(own))],
+        panels: vec![miss_rate_panel(layers)],
     }
 }
 
-pub fn skew(machine: &str, branch: &BranchFindings, sweep: &SweepFindings) -> Figure {
-    let panel = |Family {
-                     algorithm,
-                     fit,
-                     model_best,
-                     ..
-                 }: &Family| {
-        let members = || sweep.entries.iter().filter(|entry| entry.is_in(*algorithm));
-        let share = |pivots: &crate::Pivots| pivots.shares()[0];
-        // The curve passes between whole t, where the formulas hold as well.
-        let total = (SWEEP_K + 1) as f64;
-        let model = |share: f64| {
-            let outer = share * total;
-            let alpha = if *algorithm == Algorithm::Classic {
-                vec![outer, total - outer]
-            } else {
-                vec![outer, total - 2.0 * outer, outer]
-            };
-            fit.scale * Theory::of_dirichlet(&alpha).cost(fit.xi, |p| branch.f(p))
-        };
-        let widest = members()
-            .map(|entry| share(&entry.pivots))
-            .fold(0.0, f64::max);
-        let layers = [
-            Layer::curve(
-                format!("fitted model, with f(p) {}", branch.label()),
-                (CALIBRATED, Mark::Solid),
-                (1.0 / total, widest),
-                model,
-            ),
-            Layer::new(
-                "the model's best t",
-                CALIBRATED,
-                Mark::Diamond,
-                [(share(model_best), model(share(model_best)))],
-            ),
-            Layer::new(
-                "measured",
-                INK,
-                Mark::Dot,
-                members().map(|entry| (share(&entry.pivots), entry.point.measured)),
-            ),
-        ];
-        let x = if *algorithm == Algorithm::Classic {
-            "mean share of the small part"
-        } else {
-            "mean share of each outer part"
-        };
-        let title = format!(
-            "{}: ξ is {}, R² {:.2}",
-            algorithm.name().to_uppercase(),
-            text::xi(fit),
-            fit.r_squared
-        );
-        Panel::new(
-            title,
-            Axis::new(x),
-            Axis::new("ns per n ln n (slope)"),
-            layers,
-        )
-    };
+pub fn skew(machine: &str, rates: &MissRateFindings, sweep: &SweepFindings) -> Figure {
     Figure {
         title: format!("Time against pivot skew on {machine}"),
         source: format!(
-            "Pivots from samples of {SWEEP_K}; {} interleaved rounds on paired inputs. Bars are 95% intervals.",
+            "Whole sorts with pivots from samples of {SWEEP_K}; {} interleaved rounds on paired inputs. Bars are 95% intervals.",
             sweep.rounds
         ),
-        panels: sweep.families.iter().map(panel).collect(),
+        panels: sweep
+            .families
+            .iter()
+            .map(|family| skew_panel(family, rates, sweep))
+            .collect(),
     }
+}
+
+fn skew_panel(family: &Family, rates: &MissRateFindings, sweep: &SweepFindings) -> Panel {
+    let members = sweep
+        .entries
+        .iter()
+        .filter(|entry| entry.is_in(family.algorithm));
+    let measured: Vec<_> = members
+        .map(|entry| (entry.pivots.shares()[0], entry.point.measured))
+        .collect();
+    let widest = measured.iter().map(|(share, _)| *share).fold(0.0, f64::max);
+    let best = family.model_best.shares()[0];
+    let layers = [
+        Layer::curve(
+            format!("model, with f(p) {}", rates.label()),
+            Style::new(CALIBRATED, Mark::Solid),
+            1.0 / KAPPA..=widest,
+            |share| modelled(family, rates, share),
+        ),
+        Layer::new(
+            "the model's best t",
+            Style::new(CALIBRATED, Mark::Diamond),
+            [(best, modelled(family, rates, best))],
+        ),
+        Layer::new("measured", Style::new(INK, Mark::Dot), measured),
+    ];
+    let x = match family.algorithm {
+        Algorithm::Classic => "mean share of the small part",
+        Algorithm::Yaroslavskiy => "mean share of each outer part",
+    };
+    let title = format!(
+        "{}: ξ is {}, R² {:.2}",
+        family.algorithm.name().to_uppercase(),
+        text::xi(&family.fit),
+        family.fit.r_squared
+    );
+    Panel::new(
+        title,
+        Axis::new(x),
+        Axis::new("ns per n ln n (slope)"),
+        layers,
+    )
+}
+
+/// The curve passes between whole t, where the formulas hold as well.
+fn modelled(family: &Family, rates: &MissRateFindings, share: f64) -> f64 {
+    let outer = share * KAPPA;
+    let theory = match family.algorithm {
+        Algorithm::Classic => Theory::of_dirichlet(&[outer, KAPPA - outer]),
+        Algorithm::Yaroslavskiy => Theory::of_dirichlet(&[outer, KAPPA - 2.0 * outer, outer]),
+    };
+    family.fit.scale * theory.cost(family.fit.xi, |p| rates.curve.at(p))
 }

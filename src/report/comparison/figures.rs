@@ -1,112 +1,156 @@
 //! A comparison's plots.
 
-use super::hardware;
 use crate::analysis::comparison::{Comparison, Entry};
-use crate::model::Theory;
+use crate::analysis::nearest::predictions;
+use crate::analysis::quantity::Quantity;
 use crate::report::calibration::figures::miss_rate_panel;
-use crate::report::plot::palette::{self, Colour};
-use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, row};
+use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, Style, distinct_labels, palette};
 use crate::stats::Estimate;
-use crate::{Kernel, Predictor};
+use std::collections::BTreeSet;
 
-/// Machines keep clear of the predictors' colours, as both appear in one plot.
-fn style(machine: usize) -> (Colour, Mark) {
-    let order = [3, 6, 4, 10, 7, 2, 8, 11, 9];
-    (
-        palette::nth(order[machine % order.len()]),
-        palette::nth_mark(machine),
-    )
+/// One machine's figure for one kernel.
+struct Shown<'a> {
+    entry: &'a Entry<'a>,
+    value: Estimate,
+    /// What the legend adds to the machine's name.
+    remark: &'static str,
 }
 
-/// A row for each kernel and a mark for each machine, over what `behind` gives for a kernel's row.
-fn by_kernel(
-    found: &Comparison,
-    x: &str,
-    value: impl Fn(&Entry) -> Option<(String, Estimate)>,
-    behind: impl Fn(&Kernel, f64) -> Vec<Layer>,
-) -> Vec<Panel> {
-    let values: Vec<_> = found
-        .entries
-        .iter()
-        .filter_map(|entry| Some((entry, value(entry)?)))
-        .collect();
-    let rows: Vec<_> = values.chunk_by(|a, b| a.0.kernel == b.0.kernel).collect();
-    let layers = rows.iter().enumerate().flat_map(|(index, values)| {
-        let marks = values
-            .iter()
-            .enumerate()
-            .map(move |(slot, (entry, (label, value)))| {
-                let (colour, mark) = style(entry.machine);
-                Layer::new(
-                    label,
-                    colour,
-                    mark,
-                    [(*value, row(index, slot, values.len()))],
-                )
-            });
-        behind(values[0].0.kernel, row(index, 0, 1))
-            .into_iter()
-            .chain(marks)
-    });
-    let names = Axis::rows(rows.iter().map(|values| values[0].0.kernel.to_string()));
-    (!rows.is_empty())
-        .then(|| Panel::new("", Axis::new(x), names, layers))
-        .into_iter()
-        .collect()
+/// A row for each kernel, and in it a mark for each machine.
+struct Rows {
+    axis: Axis,
+    marks: Vec<Layer>,
+}
+
+impl Rows {
+    fn of(found: &Comparison, shown: &[Shown]) -> Self {
+        let labels = distinct_labels(&found.names);
+        let mut names = Vec::new();
+        let mut marks = Vec::new();
+        for (index, row) in by_kernel(shown).enumerate() {
+            names.push(row[0].entry.kernel.to_string());
+            for (
+                slot,
+                Shown {
+                    entry,
+                    value,
+                    remark,
+                },
+            ) in row.iter().enumerate()
+            {
+                let point = (*value, Axis::slot(index, slot, row.len()));
+                marks.push(Layer::new(
+                    format!("{}{remark}", labels[entry.machine]),
+                    palette::machine(entry.machine),
+                    [point],
+                ));
+            }
+        }
+        Self {
+            axis: Axis::rows(names),
+            marks,
+        }
+    }
+}
+
+fn by_kernel<'a, 'b>(shown: &'a [Shown<'b>]) -> impl Iterator<Item = &'a [Shown<'b>]> {
+    shown.chunk_by(|a, b| a.entry.kernel == b.entry.kernel)
 }
 
 pub fn misses(found: &Comparison) -> Figure {
-    let value = |entry: &Entry| Some((found.names[entry.machine].clone(), hardware(entry)?.fit.c));
-    let theory = |kernel: &Kernel, height: f64| {
-        let tick = |(predictor, f)| {
-            let c = Theory::of(kernel.pivots()?).misses(f);
-            Some(Layer::new(
-                format!("{predictor} theory"),
-                palette::predictor(predictor).0,
-                Mark::Tick,
-                [(c, height)],
-            ))
-        };
-        Predictor::paper_rates()
-            .into_iter()
-            .filter_map(tick)
-            .collect()
-    };
+    let mut shown = Vec::new();
+    for entry in &found.entries {
+        if let Some(own) = entry.own_c {
+            let remark = if own.quantity == Quantity::Timing {
+                ", estimated from time"
+            } else {
+                ", counted"
+            };
+            shown.push(Shown {
+                entry,
+                value: own.c,
+                remark,
+            });
+        }
+    }
+    let mut layers = Vec::new();
+    for (index, row) in by_kernel(&shown).enumerate() {
+        let has_theory = row
+            .iter()
+            .any(|shown| shown.entry.measurement.run.file.plan.is_random());
+        for prediction in row[0]
+            .entry
+            .kernel
+            .pivots()
+            .filter(|_| has_theory)
+            .map_or(Vec::new(), predictions)
+        {
+            let style = Style::new(palette::formula(prediction.predictor).colour, Mark::Tick);
+            layers.push(Layer::new(
+                format!("{} theory", prediction.predictor),
+                style,
+                [(prediction.c, Axis::row(index))],
+            ));
+        }
+    }
+    let rows = Rows::of(found, &shown);
+    layers.extend(rows.marks);
+    let mut panels = vec![Panel::new("", Axis::new("c"), rows.axis, layers)];
+    panels.retain(Panel::has_data);
     Figure {
-        title: "The coefficient c of n ln n in the branch misses".into(),
-        source: "Hardware counters; runs without them are left out. Bars are 95% intervals.".into(),
-        panels: by_kernel(found, "c", value, theory),
+        title: "Branch misses per n ln n on each CPU".into(),
+        source: "Runs with simulations alone are left out. Bars are 95% intervals.".into(),
+        panels,
     }
 }
 
 pub fn times(found: &Comparison) -> Figure {
-    let value = |entry: &Entry| {
-        entry
-            .time
-            .map(|(n, time)| (format!("n = {n}, {}", found.names[entry.machine]), time))
-    };
+    let sizes: BTreeSet<u32> = found
+        .entries
+        .iter()
+        .filter_map(|entry| Some(entry.time?.n))
+        .collect();
+    let mut panels = Vec::new();
+    for n in sizes {
+        let mut shown = Vec::new();
+        for entry in &found.entries {
+            let time = entry.time.filter(|time| time.n == n);
+            shown.extend(time.map(|time| Shown {
+                entry,
+                value: time.ns_per_n_ln_n,
+                remark: "",
+            }));
+        }
+        let rows = Rows::of(found, &shown);
+        panels.push(Panel::new(
+            format!("n = {n}"),
+            Axis::new("ns per n ln n").including_zero(),
+            rows.axis,
+            rows.marks,
+        ));
+    }
     Figure {
         title: "The time of a whole sort".into(),
-        source: "Wall time on a pinned core. Bars are 95% intervals within a run; a single sort has none."
-            .into(),
-        panels: by_kernel(found, "ns / (n ln n)", value, |_, _| Vec::new()),
+        source: "Wall time. Bars are 95% intervals within a run; a single sort has none.".into(),
+        panels,
     }
 }
 
 pub fn miss_rates(found: &Comparison) -> Figure {
-    let layer = |(machine, name): (usize, &String)| {
-        let (branch, (colour, mark)) = (found.machines[machine].branch.as_ref()?, style(machine));
-        Some(Layer::new(
-            format!("{}: {name}", branch.label()),
-            colour,
-            mark,
-            branch.rates.iter().map(|rate| (rate.p, rate.f)),
-        ))
-    };
-    let layers: Vec<_> = found.names.iter().enumerate().filter_map(layer).collect();
+    let labels = distinct_labels(&found.names);
+    let mut layers = Vec::new();
+    for (machine, calibrated) in found.calibrated() {
+        let rates = &calibrated.miss_rate;
+        let points = rates.rates.iter().map(|rate| (rate.p, rate.f));
+        layers.push(Layer::new(
+            format!("{}, {}", labels[machine], rates.label()),
+            palette::machine(machine),
+            points,
+        ));
+    }
     Figure {
         title: "Miss-rate functions".into(),
-        source: "One branch on fresh random outcomes, the mean over p and 1 − p. Bars are 95% intervals and cover noise only.".into(),
-        panels: (!layers.is_empty()).then(|| miss_rate_panel(layers)).into_iter().collect(),
+        source: "One branch on fresh random outcomes, the mean over p and 1 − p. Bars are 95% intervals.".into(),
+        panels: if layers.is_empty() { Vec::new() } else { vec![miss_rate_panel(layers)] },
     }
 }

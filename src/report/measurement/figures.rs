@@ -1,301 +1,243 @@
-//! A measurement's plots.
+//! A measurement's plots of whole sorts.
 
-use crate::analysis::branch::BranchFindings;
-use crate::analysis::measurement::{CostModel, Measurement, Slope};
-use crate::analysis::series::Quantity;
+use crate::analysis::coefficient::Coefficient;
+use crate::analysis::measurement::Measurement;
+use crate::analysis::miss_rate::MissRateFindings;
+use crate::analysis::quantity::Quantity;
+use crate::analysis::sort_costs::SortCosts;
 use crate::model::Theory;
-use crate::report::plot::palette::{self, CALIBRATED, Colour, GREY, INK};
-use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, row};
+use crate::report::plot::palette::{self, CALIBRATED, GREY, INK};
+use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, Style};
 use crate::report::text;
-use crate::{Kernel, Predictor};
+use crate::stats::Fit;
+use crate::{Kernel, Pivots, Predictor};
 
-fn colour(source: Quantity) -> Colour {
-    if let Quantity::Simulated(predictor) = source {
-        palette::predictor(predictor).0
-    } else {
-        INK
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Misses {
+    Counted,
+    Simulated,
 }
 
-fn symbol(source: Quantity) -> Mark {
-    if source == Quantity::Hardware {
-        Mark::Square
-    } else {
-        Mark::Dot
-    }
-}
-
-/// A c that the theorem gives.
-struct Prediction {
-    label: String,
-    style: (Colour, Mark),
-    c: f64,
-    /// The source that it should match.
+/// One source's fit, as a panel shows it.
+struct Line<'a> {
     source: Quantity,
+    fit: &'a Fit,
 }
 
-fn predictions(kernel: &Kernel, calibrated: Option<&BranchFindings>) -> Vec<Prediction> {
-    let Some(theory) = kernel.pivots().map(Theory::of) else {
-        return Vec::new();
-    };
-    let analytic = Predictor::paper_rates().map(|(predictor, f)| Prediction {
-        label: format!("{predictor} theory"),
-        style: palette::predictor(predictor),
-        c: theory.misses(f),
-        source: Quantity::Simulated(predictor),
-    });
-    let calibrated = calibrated.map(|branch| Prediction {
-        label: format!("theory with this CPU's f(p), {}", branch.label()),
-        style: (CALIBRATED, Mark::Dashed),
-        c: theory.misses(|p| branch.f(p)),
-        source: Quantity::Hardware,
-    });
-    analytic.into_iter().chain(calibrated).collect()
-}
-
-/// misses/n against ln n, a panel a kernel, for the hardware or for the simulated sources.
-pub fn misses(found: &Measurement, calibrated: Option<&BranchFindings>, hardware: bool) -> Figure {
-    let panel = |kernel: &Kernel| {
-        let wanted = |slope: &&Slope| {
-            slope.kernel == kernel && (slope.quantity == Quantity::Hardware) == hardware
-        };
-        let slopes: Vec<_> = found.miss_slopes().filter(wanted).collect();
-        let first = slopes.first()?;
-        let ends = [first.fit.sizes.first()?, first.fit.sizes.last()?].map(|(n, _)| n.ln());
-        let fitted = |slope: &Slope, x: f64| slope.fit.c.value * x + slope.fit.d;
-
-        let fits = slopes.iter().map(|slope| {
-            Layer::new(
-                "",
-                colour(slope.quantity),
-                Mark::Band,
-                ends.map(|x| (x, fitted(slope, x))),
-            )
-        });
-        // The theory gives slopes and no levels, so each line starts on a fit.
-        let theory = predictions(kernel, calibrated).into_iter().map(
-            |Prediction {
-                 label,
-                 style,
-                 c,
-                 source,
-             }| {
-                let distance = |slope: &Slope| {
-                    if slope.quantity == source {
-                        0.0
-                    } else {
-                        (slope.fit.c.value - c).abs()
-                    }
-                };
-                let nearest = slopes
-                    .iter()
-                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                    .unwrap_or(first);
-                let start = fitted(nearest, ends[0]);
-                Layer::new(
-                    label,
-                    style.0,
-                    style.1,
-                    ends.map(|x| (x, start + c * (x - ends[0]))),
-                )
-            },
-        );
-        let means = slopes.iter().map(|slope| {
-            Layer::new(
-                slope.quantity.label(),
-                colour(slope.quantity),
-                symbol(slope.quantity),
-                slope.fit.sizes.iter().map(|(n, mean)| (n.ln(), *mean)),
-            )
-        });
-        let layers = fits
-            .chain([Layer::key("fit", GREY, Mark::Band)])
-            .chain(theory)
-            .chain(means);
-        Some(Panel::new(
-            kernel.to_string(),
-            Axis::new("ln n"),
-            Axis::new("branch misses / n"),
-            layers,
-        ))
-    };
-    let (kind, source) = match hardware {
-        true => (
-            "Counted",
-            format!("Hardware counters on {}", found.run.file.setup.name()),
-        ),
-        false => ("Simulated", "Replays through software predictors".into()),
-    };
-    Figure {
-        title: format!("{kind} branch misses a key against ln n"),
-        source: format!(
-            "{source}. Corrected means with 95% intervals. Theory gives slopes only; its lines start on a fit."
-        ),
-        panels: found
-            .run
-            .file
-            .plan
-            .kernels
-            .iter()
-            .filter_map(panel)
-            .collect(),
-    }
-}
-
-/// Every fitted c beside the predictions, and its distance from its own formula.
-pub fn coefficients(found: &Measurement, calibrated: Option<&BranchFindings>) -> Figure {
+/// Misses per key against ln n, with a panel for each kernel.
+pub(super) fn misses(
+    machine: &str,
+    found: &Measurement,
+    calibrated: Option<&MissRateFindings>,
+    kind: Misses,
+) -> Figure {
     let plan = &found.run.file.plan;
-    let kernels: Vec<_> = plan
-        .kernels
-        .iter()
-        .filter(|&kernel| found.miss_slopes().any(|slope| slope.kernel == kernel))
-        .collect();
-    let all_sources = [Quantity::Hardware]
-        .into_iter()
-        .chain(plan.predictors.iter().copied().map(Quantity::Simulated));
-    let sources: Vec<_> = all_sources
-        .filter(|&source| found.miss_slopes().any(|slope| slope.quantity == source))
-        .collect();
-    let height = |index, source| {
-        sources
-            .iter()
-            .position(|&other| other == source)
-            .map_or(row(index, 0, 1), |slot| row(index, slot, sources.len()))
-    };
-
-    let (mut values, mut errors) = (Vec::new(), Vec::new());
-    for (index, kernel) in kernels.iter().enumerate() {
-        for Prediction {
-            label,
-            style,
-            c,
-            source,
-        } in predictions(kernel, calibrated)
-        {
-            values.push(Layer::new(
-                label,
-                style.0,
-                Mark::Tick,
-                [(c, height(index, source))],
+    let mut panels = Vec::new();
+    for kernel in &plan.kernels {
+        let own = found.of_misses().filter(|found| found.kernel == kernel);
+        let lines: Vec<Line> = own.filter_map(|found| line_of(found, kind)).collect();
+        if !lines.is_empty() {
+            let mut layers: Vec<Layer> = lines.iter().map(fit_band).collect();
+            layers.push(Layer::key("fit", Style::new(GREY, Mark::Band)));
+            if let Some(pivots) = kernel.pivots().filter(|_| plan.is_random()) {
+                layers.extend(theory_lines(pivots, &lines, calibrated));
+            }
+            layers.extend(lines.iter().map(means));
+            panels.push(Panel::new(
+                kernel.to_string(),
+                Axis::new("ln n"),
+                Axis::new("branch misses per key"),
+                layers,
             ));
         }
-        for Slope {
-            quantity,
-            fit,
-            theory,
-            ..
-        } in sources
-            .iter()
-            .filter_map(|&source| found.slope(kernel, source))
-        {
-            let layer = |x| {
-                Layer::new(
-                    quantity.label(),
-                    colour(*quantity),
-                    symbol(*quantity),
-                    [(x, height(index, *quantity))],
-                )
-            };
-            values.push(layer(fit.c));
-            errors.extend(theory.map(|theory| layer(fit.c.map(|c| 1000.0 * (c - theory)))));
-        }
     }
-    if !errors.is_empty() {
-        errors.insert(
-            0,
-            Layer::new(
-                "",
-                GREY,
-                Mark::Solid,
-                [(0.0, 0.5), (0.0, 0.5 - kernels.len() as f64)],
-            ),
-        );
-    }
-    let panels = [
-        ("Fit and theory", "c", values),
-        ("Simulation less its theory", "1000 · (c − theory)", errors),
-    ]
-    .into_iter();
-    let panel = |(title, x, layers)| {
-        Panel::new(
-            title,
-            Axis::new(x),
-            Axis::rows(kernels.iter().map(ToString::to_string)),
-            layers,
-        )
+    let (adjective, source) = match kind {
+        Misses::Counted => ("Counted", format!("Hardware counters on {machine}")),
+        Misses::Simulated => ("Simulated", "Software predictors".into()),
     };
-    let source = match sources.contains(&Quantity::Hardware) {
-        true => format!(
-            "Hardware counters on {}, and replays through software predictors",
-            found.run.file.setup.name()
-        ),
-        false => "Simulated: replays through software predictors".into(),
+    let theory = if plan.is_random() {
+        " Theory gives slopes only; its lines start on a fit."
+    } else {
+        ""
     };
     Figure {
-        title: "The coefficient c of n ln n in the branch misses".into(),
-        source: format!("{source}. Bars are 95% intervals."),
-        panels: panels
-            .filter(|(_, _, layers)| !layers.is_empty())
-            .map(panel)
-            .collect(),
+        title: format!(
+            "{adjective} branch misses per key against ln n, on {} input",
+            plan.input
+        ),
+        source: format!("{source}. Means with 95% intervals.{theory}"),
+        panels,
     }
 }
 
-/// The slope of time or cycles against q_ξ.
-pub fn cost_model(found: &Measurement, model: &CostModel) -> Figure {
-    let (fit, unit) = (
-        &model.fit,
-        if model.quantity == Quantity::Cycles {
-            "cycles"
-        } else {
-            "ns"
-        },
-    );
-    let costs: Vec<_> = model
-        .points
+fn line_of<'a>(found: &'a Coefficient, kind: Misses) -> Option<Line<'a>> {
+    let is_wanted = found.quantity.is_of_this_cpu() == (kind == Misses::Counted);
+    Some(Line {
+        source: found.quantity,
+        fit: found.fit().filter(|_| is_wanted)?,
+    })
+}
+
+fn fit_band(line: &Line) -> Layer {
+    let style = Style::new(palette::source(line.source).colour, Mark::Band);
+    Layer::new(
+        "",
+        style,
+        line.fit.ends().map(|ln_n| (ln_n, line.fit.at(ln_n))),
+    )
+}
+
+fn means(line: &Line) -> Layer {
+    let points = line
+        .fit
+        .sizes
         .iter()
-        .map(|point| point.model(fit.xi))
-        .collect();
-    let ends = [
-        costs.iter().copied().fold(f64::MAX, f64::min),
-        costs.iter().copied().fold(0.0, f64::max),
+        .map(|size| (size.n.ln(), size.per_key));
+    Layer::new(line.source.label(), palette::source(line.source), points)
+}
+
+fn theory_lines(
+    pivots: &Pivots,
+    lines: &[Line],
+    calibrated: Option<&MissRateFindings>,
+) -> Vec<Layer> {
+    let mut layers = Vec::new();
+    for (predictor, f) in Predictor::paper_rates() {
+        let ends = starting_on_a_fit(
+            Theory::of(pivots).misses(f),
+            Quantity::Simulated(predictor),
+            lines,
+        );
+        layers.push(Layer::new(
+            format!("{predictor} theory"),
+            palette::formula(predictor),
+            ends,
+        ));
+    }
+    if let Some(calibrated) = calibrated {
+        let ends = starting_on_a_fit(calibrated.prediction(pivots), Quantity::Hardware, lines);
+        layers.push(Layer::new(
+            calibrated_label(calibrated),
+            Style::new(CALIBRATED, Mark::Dashed),
+            ends,
+        ));
+    }
+    layers
+}
+
+pub(super) fn calibrated_label(calibrated: &MissRateFindings) -> String {
+    format!("theory with this CPU's f(p), {}", calibrated.label())
+}
+
+/// A line of slope `c` from the start of the fit of `source`, or else of the nearest fit.
+fn starting_on_a_fit(c: f64, source: Quantity, lines: &[Line]) -> [(f64, f64); 2] {
+    let nearest = lines.iter().min_by(|a, b| {
+        (a.fit.c.value - c)
+            .abs()
+            .total_cmp(&(b.fit.c.value - c).abs())
+    });
+    let fit = lines
+        .iter()
+        .find(|line| line.source == source)
+        .or(nearest)
+        .expect("a panel has lines")
+        .fit;
+    let [first, last] = fit.ends();
+    [
+        (first, fit.at(first)),
+        (last, fit.at(first) + c * (last - first)),
+    ]
+}
+
+/// Misses and time per key at one size, with a row for each kernel.
+pub(super) fn per_key(machine: &str, found: &Measurement) -> Figure {
+    let plan = &found.run.file.plan;
+    let mut sources = vec![
+        Quantity::Hardware,
+        Quantity::Cachegrind,
+        found.usual_simulation(),
     ];
-    let line = Layer::new(
-        format!("model: {:.4} {unit} a bytecode", fit.scale),
-        GREY,
-        Mark::Solid,
-        ends.map(|q| (q, fit.scale * q)),
-    );
-    let points = model
-        .kernels
-        .iter()
-        .zip(&model.points)
-        .zip(costs)
-        .enumerate()
-        .map(|(index, ((kernel, point), q))| {
-            Layer::new(
-                kernel.to_string(),
-                palette::kernel(kernel),
-                palette::nth_mark(index),
-                [(q, point.measured)],
-            )
-        });
+    sources.retain(|&source| found.per_key.iter().any(|mean| mean.quantity == source));
+    let mut misses = Vec::new();
+    let mut times = Vec::new();
+    for (index, kernel) in plan.kernels.iter().enumerate() {
+        for (slot, &source) in sources.iter().enumerate() {
+            let point = found
+                .per_key_of(kernel, source)
+                .map(|mean| (mean.per_key, Axis::slot(index, slot, sources.len())));
+            misses.extend(
+                point.map(|point| Layer::new(source.label(), palette::source(source), [point])),
+            );
+        }
+        let point = found
+            .per_key_of(kernel, Quantity::Time)
+            .map(|mean| (mean.per_key, Axis::row(index)));
+        times.extend(
+            point.map(|point| Layer::new("measured time", Style::new(INK, Mark::Dot), [point])),
+        );
+    }
+    let rows = Axis::rows(plan.kernels.iter().map(|kernel| row_name(found, kernel)));
+    let mut panels = vec![
+        Panel::new(
+            "",
+            Axis::new("branch misses per key").including_zero(),
+            rows.clone(),
+            misses,
+        ),
+        Panel::new("", Axis::new("ns per key").including_zero(), rows, times),
+    ];
+    panels.retain(Panel::has_data);
+    let n = found.per_key.first().map_or(0, |mean| mean.n);
+    Figure {
+        title: format!("Branch misses and time per key on {} input", plan.input),
+        source: format!("Whole sorts of {n} keys on {machine}. Bars are 95% intervals."),
+        panels,
+    }
+}
+
+fn row_name(found: &Measurement, kernel: &Kernel) -> String {
+    if found.run.file.is_quadratic(kernel) {
+        format!("{kernel} (quadratic)")
+    } else {
+        kernel.to_string()
+    }
+}
+
+/// The slope of time or cycles over whole sorts, beside q_ξ.
+pub(super) fn sort_costs(machine: &str, costs: &SortCosts, predictor: Predictor) -> Figure {
+    let mut layers = Vec::new();
+    for (index, point) in costs.points.iter().enumerate() {
+        let row = Axis::row(index);
+        let model = format!("model, with misses from the {predictor} formula");
+        layers.push(Layer::new(
+            model,
+            Style::new(palette::BLUE, Mark::Tick),
+            [(costs.fit.predict(point), row)],
+        ));
+        layers.push(Layer::new(
+            "measured",
+            Style::new(INK, Mark::Dot),
+            [(point.measured, row)],
+        ));
+    }
     let x = Axis::new(format!(
-        "cost model q = bytecodes + ξ · misses ({} theory), per n ln n, drawn for ξ = {:.1}",
-        model.predictor, fit.xi
+        "{} per n ln n (fitted slope)",
+        text::unit(costs.quantity)
     ));
     Figure {
-        title: format!("Measured cost against the model: ξ is {}", text::xi(fit)),
+        title: format!(
+            "Whole sorts against the cost model: ξ is {}",
+            text::xi(&costs.fit)
+        ),
         source: format!(
-            "Measured on {}, with 95% intervals; {}.",
-            found.run.file.setup.name(),
-            text::goodness(fit)
+            "Measured on {machine}, with 95% intervals; {}.",
+            text::goodness(&costs.fit)
         ),
         panels: vec![Panel::new(
             "",
             x,
-            Axis::new(format!("{unit} per n ln n (fitted slope)")),
-            [line].into_iter().chain(points),
+            Axis::rows(costs.kernels.iter().map(ToString::to_string)),
+            layers,
         )],
     }
 }

@@ -1,7 +1,7 @@
 //! Drawing in pixels. It is done at twice the size and scaled down, which smooths every edge.
 
-use super::Mark;
 use super::palette::{self, Colour};
+use super::{Mark, Style};
 use anyhow::{Result, anyhow};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -36,24 +36,37 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
         .map_or(0.0, |(width, _)| f64::from(width) / SCALE as f64)
 }
 
-/// `text` on one line of at most `width`.
-pub(super) fn shortened(text: &str, size: f64, width: f64) -> String {
-    let mut kept: String = crate::report::text::printable(text)
-        .chars()
-        .take(200)
-        .collect();
-    if text_width(&kept, size) > width {
-        while text_width(&kept, size) > width - size && kept.pop().is_some() {}
-        kept.push('…');
-    }
-    kept
-}
-
 fn scaled((x, y): Spot) -> (i32, i32) {
     (
         (x * SCALE as f64).round() as i32,
         (y * SCALE as f64).round() as i32,
     )
+}
+
+/// The mean of each 2 × 2 pixels of an RGB picture, for one that is `width` wide.
+fn halved(large: &[u8], width: usize) -> Vec<u8> {
+    let mut pixels = Vec::with_capacity(large.len() / (SCALE * SCALE));
+    for rows in large.chunks(3 * width * SCALE * SCALE) {
+        let (upper, lower) = rows.split_at(rows.len() / 2);
+        for (upper, lower) in upper.chunks(6).zip(lower.chunks(6)) {
+            for channel in 0..3 {
+                let four = [
+                    upper[channel],
+                    upper[channel + 3],
+                    lower[channel],
+                    lower[channel + 3],
+                ];
+                pixels.push((four.map(u16::from).iter().sum::<u16>() / 4) as u8);
+            }
+        }
+    }
+    pixels
+}
+
+fn pale(colour: Colour) -> Colour {
+    let [red, green, blue] =
+        [colour.0, colour.1, colour.2].map(|channel| 255 - (255 - channel) / 4);
+    RGBColor(red, green, blue)
 }
 
 impl Canvas<'_> {
@@ -72,24 +85,12 @@ impl Canvas<'_> {
             .into_drawing_area(),
         ))?;
 
-        let mut pixels = Vec::with_capacity(3 * width * height);
-        for rows in large.chunks(3 * width * SCALE * SCALE) {
-            let (upper, lower) = rows.split_at(rows.len() / 2);
-            for (upper, lower) in upper.chunks(6).zip(lower.chunks(6)) {
-                let mean = |c: usize| {
-                    [upper[c], upper[c + 3], lower[c], lower[c + 3]]
-                        .map(u16::from)
-                        .iter()
-                        .sum::<u16>()
-                        / 4
-                };
-                pixels.extend([0, 1, 2].map(|channel| mean(channel) as u8));
-            }
-        }
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
         encoder.set_color(png::ColorType::Rgb);
-        encoder.write_header()?.write_image_data(&pixels)?;
+        encoder
+            .write_header()?
+            .write_image_data(&halved(&large, width))?;
         Ok(bytes)
     }
 
@@ -135,47 +136,51 @@ impl Canvas<'_> {
     }
 
     /// A line through the spots, or a symbol on each.
-    pub fn marks(&self, spots: &[Spot], colour: Colour, mark: Mark) -> Result<()> {
-        let dashes = |on, off| {
-            self.draw(DashedPathElement::new(
-                spots.iter().copied().map(scaled).collect::<Vec<_>>(),
-                on,
-                off,
-                colour.stroke_width(5),
-            ))
-        };
-        let disc = |at, radius: f64, colour: Colour| {
-            self.draw(Circle::new(
-                scaled(at),
-                radius * SCALE as f64,
-                colour.filled(),
-            ))
-        };
-        let each = |symbol: &dyn Fn(Spot) -> Result<()>| spots.iter().copied().try_for_each(symbol);
-        let square = |half: f64| {
-            each(&|(x, y)| self.rectangle([(x - half, y - half), (x + half, y + half)], colour))
-        };
-        let pale = |channel: u8| 255 - (255 - channel) / 4;
-        match mark {
-            Mark::Solid => self.rule(spots, colour, 2.5),
-            Mark::Band => self.rule(
-                spots,
-                RGBColor(pale(colour.0), pale(colour.1), pale(colour.2)),
-                9.0,
-            ),
-            Mark::Dashed => dashes(22, 12),
-            Mark::Dotted => dashes(7, 7),
-            Mark::Dot => each(&|at| disc(at, 4.5, colour)),
-            Mark::Ring => each(&|at| disc(at, 5.5, colour).and(disc(at, 3.5, palette::WHITE))),
-            Mark::Square => square(4.5),
-            Mark::Cell(_) => square(8.0),
-            Mark::Tick => each(&|(x, y)| self.rule(&[(x, y - 10.0), (x, y + 10.0)], colour, 2.5)),
-            Mark::Diamond => each(&|(x, y)| {
-                self.draw(Polygon::new(
-                    [(x - 7.0, y), (x, y - 7.0), (x + 7.0, y), (x, y + 7.0)].map(scaled),
-                    colour.filled(),
-                ))
-            }),
+    pub fn marks(&self, spots: &[Spot], style: Style) -> Result<()> {
+        match style.mark {
+            Mark::Solid => self.rule(spots, style.colour, 2.5),
+            Mark::Band => self.rule(spots, pale(style.colour), 9.0),
+            Mark::Dashed => self.dashes(spots, style.colour, 22, 12),
+            Mark::Dotted => self.dashes(spots, style.colour, 7, 7),
+            _ => spots.iter().try_for_each(|&spot| self.symbol(spot, style)),
         }
+    }
+
+    fn dashes(&self, spots: &[Spot], colour: Colour, dash: i32, gap: i32) -> Result<()> {
+        let path: Vec<_> = spots.iter().copied().map(scaled).collect();
+        self.draw(DashedPathElement::new(
+            path,
+            dash,
+            gap,
+            colour.stroke_width(5),
+        ))
+    }
+
+    fn symbol(&self, at @ (x, y): Spot, Style { colour, mark }: Style) -> Result<()> {
+        match mark {
+            Mark::Ring => self
+                .disc(at, 5.5, colour)
+                .and(self.disc(at, 3.5, palette::WHITE)),
+            Mark::Square => self.square(at, 4.5, colour),
+            Mark::Cell(_) => self.square(at, 8.0, colour),
+            Mark::Tick => self.rule(&[(x, y - 13.0), (x, y + 13.0)], colour, 3.0),
+            Mark::Diamond => {
+                let corners = [(x - 7.0, y), (x, y - 7.0), (x + 7.0, y), (x, y + 7.0)];
+                self.draw(Polygon::new(corners.map(scaled), colour.filled()))
+            }
+            _ => self.disc(at, 4.5, colour),
+        }
+    }
+
+    fn disc(&self, at: Spot, radius: f64, colour: Colour) -> Result<()> {
+        self.draw(Circle::new(
+            scaled(at),
+            radius * SCALE as f64,
+            colour.filled(),
+        ))
+    }
+
+    fn square(&self, (x, y): Spot, half: f64, colour: Colour) -> Result<()> {
+        self.rectangle([(x - half, y - half), (x + half, y + half)], colour)
     }
 }

@@ -1,92 +1,119 @@
 //! Where a figure's title, panels and legend go.
 
-use super::canvas::{Canvas, shortened, text_width};
+use super::canvas::{Canvas, text_width};
+use super::labels::shortened;
 use super::palette::{GREY, INK};
-use super::{Figure, Layer, Mark};
+use super::panel::Area;
+use super::{Figure, Layer, Mark, Panel};
 use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
 const WIDTH: f64 = 1400.0;
 const MARGIN: f64 = 24.0;
+const INNER_WIDTH: f64 = WIDTH - 2.0 * MARGIN;
 const HEADER: f64 = 92.0;
-const LEGEND_FONT: f64 = 19.0;
+pub(super) const LEGEND_FONT: f64 = 19.0;
 const LEGEND_LINE: f64 = 30.0;
 const KEY_WIDTH: f64 = 48.0;
 
+/// A legend's entry, with its place.
+struct Entry<'a> {
+    layer: &'a Layer,
+    text: String,
+    x: f64,
+    y: f64,
+}
+
 impl Figure {
     pub fn png(&self) -> Result<Vec<u8>> {
+        let areas = self.panel_areas();
+        let legend_top = areas.last().map_or(HEADER, |area| area.top + area.height) + 20.0;
+        let legend = self.legend(legend_top);
+        let height = legend
+            .last()
+            .map_or(legend_top, |entry| entry.y + LEGEND_LINE);
+        Canvas::png(WIDTH as usize, height as usize, |canvas| {
+            canvas.text(
+                &shortened(&self.title, 30.0, INNER_WIDTH),
+                (MARGIN, 34.0),
+                30.0,
+                INK,
+                HPos::Left,
+            )?;
+            canvas.text(
+                &shortened(&self.source, 19.0, INNER_WIDTH),
+                (MARGIN, 68.0),
+                19.0,
+                GREY,
+                HPos::Left,
+            )?;
+            for (panel, &area) in self.panels.iter().zip(&areas) {
+                panel.draw(canvas, area)?;
+            }
+            legend.iter().try_for_each(|entry| entry.draw(canvas))
+        })
+    }
+
+    fn panel_areas(&self) -> Vec<Area> {
         let columns = if self.panels.len() == 4 {
             2
         } else {
             self.panels.len().clamp(1, 3)
         };
-        let rows = self.panels.len().div_ceil(columns);
-        let panel_width = (WIDTH - 2.0 * MARGIN) / columns as f64;
-        let panel_height = self
+        let usual_height = if self.panels.len() <= columns {
+            600.0
+        } else {
+            400.0
+        };
+        let width = INNER_WIDTH / columns as f64;
+        let height = self
             .panels
             .iter()
-            .map(|panel| panel.least_height())
-            .fold(if rows == 1 { 600.0 } else { 400.0 }, f64::max);
-        let legend_top = HEADER + rows as f64 * panel_height + 20.0;
-        let legend = self.legend();
-        let height = legend_top + legend.last().map_or(0.0, |(_, _, (_, y))| y + LEGEND_LINE);
-
-        Canvas::png(WIDTH as usize, height as usize, |canvas| {
-            for (text, y, size, colour) in [
-                (&self.title, 34.0, 30.0, INK),
-                (&self.source, 68.0, 19.0, GREY),
-            ] {
-                canvas.text(
-                    &shortened(text, size, WIDTH - 2.0 * MARGIN),
-                    (MARGIN, y),
-                    size,
-                    colour,
-                    HPos::Left,
-                )?;
-            }
-            for (index, panel) in self.panels.iter().enumerate() {
-                let corner = (
-                    MARGIN + (index % columns) as f64 * panel_width,
-                    HEADER + (index / columns) as f64 * panel_height,
-                );
-                panel.draw(canvas, corner, (panel_width, panel_height))?;
-            }
-            for (layer, label, (x, y)) in &legend {
-                let y = legend_top + y;
-                let is_line = matches!(
-                    layer.mark,
-                    Mark::Solid | Mark::Dashed | Mark::Dotted | Mark::Band
-                );
-                let spots = if is_line {
-                    vec![(*x, y), (x + KEY_WIDTH - 10.0, y)]
-                } else {
-                    vec![(x + KEY_WIDTH - 20.0, y)]
-                };
-                canvas.marks(&spots, layer.colour, layer.mark)?;
-                canvas.text(label, (x + KEY_WIDTH, y), LEGEND_FONT, INK, HPos::Left)?;
-            }
-            Ok(())
-        })
+            .map(Panel::least_height)
+            .fold(usual_height, f64::max);
+        let areas = (0..self.panels.len()).map(|index| Area {
+            left: MARGIN + (index % columns) as f64 * width,
+            top: HEADER + (index / columns) as f64 * height,
+            width,
+            height,
+        });
+        areas.collect()
     }
 
-    /// Each label once, with its place.
-    fn legend(&self) -> Vec<(&Layer, String, (f64, f64))> {
-        let mut entries: Vec<(&Layer, String, _)> = Vec::new();
-        let (mut x, mut y) = (MARGIN, 0.0);
+    /// Each label once.
+    fn legend(&self, top: f64) -> Vec<Entry<'_>> {
+        let mut entries: Vec<Entry> = Vec::new();
+        let mut x = MARGIN;
+        let mut y = top;
         for layer in self.panels.iter().flat_map(|panel| &panel.layers) {
             if layer.label.is_empty()
-                || entries.iter().any(|(other, ..)| other.label == layer.label)
+                || entries.iter().any(|entry| entry.layer.label == layer.label)
             {
                 continue;
             }
-            let label = shortened(&layer.label, LEGEND_FONT, 620.0);
-            let width = KEY_WIDTH + text_width(&label, LEGEND_FONT);
+            let text = shortened(&layer.label, LEGEND_FONT, 620.0);
+            let width = KEY_WIDTH + text_width(&text, LEGEND_FONT);
             if x + width > WIDTH - MARGIN {
-                (x, y) = (MARGIN, y + LEGEND_LINE);
+                x = MARGIN;
+                y += LEGEND_LINE;
             }
-            entries.push((layer, label, (x, y)));
+            entries.push(Entry { layer, text, x, y });
             x += width + 28.0;
         }
         entries
+    }
+}
+
+impl Entry<'_> {
+    fn draw(&self, canvas: &Canvas) -> Result<()> {
+        let Self { x, y, .. } = *self;
+        let style = self.layer.style;
+        match style.mark {
+            Mark::Solid | Mark::Dashed | Mark::Dotted | Mark::Band => {
+                canvas.marks(&[(x, y), (x + KEY_WIDTH - 10.0, y)], style)?
+            }
+            _ => canvas.marks(&[(x + KEY_WIDTH - 20.0, y)], style)?,
+        }
+        canvas.text(&self.text, (x + KEY_WIDTH, y), LEGEND_FONT, INK, HPos::Left)
     }
 }

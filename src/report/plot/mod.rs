@@ -1,12 +1,17 @@
 //! Figures as plain data, and their drawing as PNG.
 
 mod canvas;
+mod labels;
 mod layout;
 pub mod palette;
 mod panel;
+mod scale;
+
+pub use labels::distinct_labels;
 
 use crate::stats::Estimate;
 use palette::Colour;
+use std::ops::RangeInclusive;
 
 /// A picture that stands alone: a title, where its data came from, panels, and a legend below them.
 pub struct Figure {
@@ -16,27 +21,38 @@ pub struct Figure {
 }
 
 pub struct Panel {
-    pub title: String,
-    pub x: Axis,
-    pub y: Axis,
-    pub layers: Vec<Layer>,
+    title: String,
+    x: Axis,
+    y: Axis,
+    layers: Vec<Layer>,
 }
 
 #[derive(Clone, Default)]
 pub struct Axis {
     label: String,
     /// Otherwise wide enough for the data.
-    range: Option<(f64, f64)>,
-    /// Otherwise round numbers.
-    ticks: Option<Vec<(f64, String)>>,
+    range: Option<RangeInclusive<f64>>,
+    includes_zero: bool,
+    /// From the top down. Without any, the axis has round numbers.
+    row_names: Vec<String>,
 }
 
 /// Points that are drawn alike. A layer with a label stands in the legend.
 pub struct Layer {
     label: String,
-    colour: Colour,
-    mark: Mark,
-    points: Vec<(Estimate, Estimate)>,
+    style: Style,
+    points: Vec<Point>,
+}
+
+struct Point {
+    x: Estimate,
+    y: Estimate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Style {
+    pub colour: Colour,
+    pub mark: Mark,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +72,12 @@ pub enum Mark {
     Cell(f64),
 }
 
+impl Style {
+    pub const fn new(colour: Colour, mark: Mark) -> Self {
+        Self { colour, mark }
+    }
+}
+
 impl Panel {
     pub fn new(
         title: impl Into<String>,
@@ -70,6 +92,14 @@ impl Panel {
             layers: layers.into_iter().collect(),
         }
     }
+
+    pub fn has_data(&self) -> bool {
+        self.points().next().is_some()
+    }
+
+    fn points(&self) -> impl Iterator<Item = &Point> {
+        self.layers.iter().flat_map(|layer| &layer.points)
+    }
 }
 
 impl Axis {
@@ -82,29 +112,42 @@ impl Axis {
 
     pub fn between(self, low: f64, high: f64) -> Self {
         Self {
-            range: Some((low, high)),
+            range: Some(low..=high),
             ..self
         }
     }
 
-    /// Named rows from the top down; [`row`] gives their places.
-    pub fn rows(names: impl IntoIterator<Item = String>) -> Self {
-        let ticks: Vec<_> = names
-            .into_iter()
-            .enumerate()
-            .map(|(index, name)| (row(index, 0, 1), name))
-            .collect();
+    pub fn including_zero(self) -> Self {
         Self {
-            label: String::new(),
-            range: Some((0.5 - ticks.len() as f64, 0.5)),
-            ticks: Some(ticks),
+            includes_zero: true,
+            ..self
         }
     }
-}
 
-/// The height of the `slot`th of `slots` marks that share the row `index`.
-pub fn row(index: usize, slot: usize, slots: usize) -> f64 {
-    -(index as f64) + 0.7 * (0.5 - (slot as f64 + 0.5) / slots as f64)
+    /// Named rows from the top down.
+    pub fn rows(names: impl IntoIterator<Item = String>) -> Self {
+        let row_names: Vec<String> = names.into_iter().collect();
+        Self {
+            range: Some(0.5 - row_names.len().max(1) as f64..=0.5),
+            row_names,
+            ..Self::default()
+        }
+    }
+
+    /// The height of a named row.
+    pub fn row(index: usize) -> f64 {
+        -(index as f64)
+    }
+
+    /// The height of the `slot`th of `slots` marks that share a row.
+    pub fn slot(index: usize, slot: usize, slots: usize) -> f64 {
+        Self::row(index) + 0.7 * (0.5 - (slot as f64 + 0.5) / slots as f64)
+    }
+
+    /// The ends of a line through all rows.
+    pub fn upright_line(&self, x: f64) -> [(f64, f64); 2] {
+        [(x, 0.5), (x, 0.5 - self.row_names.len() as f64)]
+    }
 }
 
 impl From<f64> for Estimate {
@@ -113,48 +156,49 @@ impl From<f64> for Estimate {
     }
 }
 
+impl Point {
+    fn is_finite(&self) -> bool {
+        [self.x, self.y]
+            .iter()
+            .all(|at| (at.value + at.low + at.high).is_finite())
+    }
+}
+
 impl Layer {
     /// A coordinate that is an estimate gets an error bar. Points that are not finite are left out.
     pub fn new<X: Into<Estimate>, Y: Into<Estimate>>(
         label: impl Into<String>,
-        colour: Colour,
-        mark: Mark,
+        style: Style,
         points: impl IntoIterator<Item = (X, Y)>,
     ) -> Self {
-        let finite = |(x, y): &(Estimate, Estimate)| {
-            [x, y]
-                .iter()
-                .all(|at| (at.value + at.low + at.high).is_finite())
-        };
+        let points = points.into_iter().map(|(x, y)| Point {
+            x: x.into(),
+            y: y.into(),
+        });
         Self {
             label: label.into(),
-            colour,
-            mark,
-            points: points
-                .into_iter()
-                .map(|(x, y)| (x.into(), y.into()))
-                .filter(finite)
-                .collect(),
+            style,
+            points: points.filter(Point::is_finite).collect(),
         }
     }
 
-    /// The graph of `f` from `low` to `high`.
+    /// The graph of `f`.
     pub fn curve(
         label: impl Into<String>,
-        (colour, mark): (Colour, Mark),
-        (low, high): (f64, f64),
+        style: Style,
+        over: RangeInclusive<f64>,
         f: impl Fn(f64) -> f64,
     ) -> Self {
+        let (low, high) = over.into_inner();
         let xs = (0..=200).map(|step| low + (high - low) * f64::from(step) / 200.0);
-        Self::new(label, colour, mark, xs.map(|x| (x, f(x))))
+        Self::new(label, style, xs.map(|x| (x, f(x))))
     }
 
     /// An entry for the legend alone.
-    pub fn key(label: impl Into<String>, colour: Colour, mark: Mark) -> Self {
+    pub fn key(label: impl Into<String>, style: Style) -> Self {
         Self {
             label: label.into(),
-            colour,
-            mark,
+            style,
             points: Vec::new(),
         }
     }
@@ -162,28 +206,23 @@ impl Layer {
 
 #[test]
 fn awkward_data_is_drawn_without_a_panic_or_a_hang() {
-    let awkward = [
+    let mut panels = Vec::new();
+    for points in [
         &[][..],
         &[(1.0, 1.0)],
         &[(f64::NAN, 1.0), (2.0, f64::INFINITY)],
         &[(1e300, 0.0), (-1e300, 1e-300)],
         &[(1e15, 0.1), (1e15 + 0.125, 0.1)],
-    ];
-    let panel = |points: &[(f64, f64)]| {
-        let layers = [Mark::Dashed, Mark::Dot].map(|mark| {
-            Layer::new(
-                "漢\n".repeat(300),
-                palette::INK,
-                mark,
-                points.iter().copied(),
-            )
-        });
-        Panel::new("", Axis::new("x"), Axis::new("y"), layers)
-    };
+    ] {
+        let styles = [Mark::Dashed, Mark::Dot].map(|mark| Style::new(palette::INK, mark));
+        let layers =
+            styles.map(|style| Layer::new("漢\n".repeat(300), style, points.iter().copied()));
+        panels.push(Panel::new("", Axis::new("x"), Axis::new("y"), layers));
+    }
     let figure = Figure {
         title: "word ".repeat(200),
         source: String::new(),
-        panels: awkward.map(panel).into(),
+        panels,
     };
     assert!(figure.png().unwrap().starts_with(b"\x89PNG"));
 }

@@ -1,214 +1,215 @@
 //! One pair of axes with its data.
 
-use super::canvas::{Canvas, Spot, shortened, text_width};
-use super::palette::{GREY, GRID, INK};
-use super::{Axis, Layer, Mark, Panel};
-use crate::stats::Estimate;
+use super::canvas::{Canvas, Spot, text_width};
+use super::labels::shortened;
+use super::palette::{Colour, GREY, GRID, INK};
+use super::scale::{Scale, TICK_FONT};
+use super::{Layer, Mark, Panel, Point};
 use anyhow::Result;
-use plotters::coord::ranged1d::Ranged;
-use plotters::coord::types::RangedCoordf64;
 use plotters::style::text_anchor::HPos;
 
-const TICK_FONT: f64 = 17.0;
 const LABEL_FONT: f64 = 19.0;
+const TITLE_FONT: f64 = 21.0;
+/// Half the length of an error bar's cap.
+const CAP: f64 = 4.0;
 
-/// An axis with its range and ticks settled.
-struct Scale {
-    low: f64,
-    high: f64,
-    ticks: Vec<(f64, String)>,
+/// A rectangle in pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub left: f64,
+    pub top: f64,
+    pub width: f64,
+    pub height: f64,
 }
 
-impl Scale {
-    fn new(axis: &Axis, data: impl Iterator<Item = Estimate>, most_ticks: usize) -> Self {
-        let (low, high) = axis.range.unwrap_or_else(|| {
-            let (low, high) = data.fold((f64::MAX, f64::MIN), |(low, high), at| {
-                (low.min(at.low), high.max(at.high))
-            });
-            // plotters hangs on a range that is empty or not finite.
-            let (low, high) = if low <= high {
-                (low.clamp(-1e18, 1e18), high.clamp(-1e18, 1e18))
-            } else {
-                (0.0, 1.0)
-            };
-            let margin = (0.06 * (high - low)).max(1e-4 * high.abs()).max(1e-6);
-            (low - margin, high + margin)
-        });
-        let ticks = axis.ticks.clone().unwrap_or_else(|| {
-            let places = RangedCoordf64::from(low..high).key_points(most_ticks);
-            let step = places
-                .windows(2)
-                .next()
-                .map_or(high - low, |pair| pair[1] - pair[0]);
-            let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
-            let text = |at: f64| {
-                format!(
-                    "{:.decimals$}",
-                    if at.abs() < step / 4.0 { 0.0 } else { at }
-                )
-                .replace('-', "−")
-            };
-            places.into_iter().map(|at| (at, text(at))).collect()
-        });
-        Self { low, high, ticks }
-    }
-
-    fn covers(&self, value: f64) -> bool {
-        (self.low..=self.high).contains(&value)
-    }
-
-    fn between(&self, value: f64, start: f64, end: f64) -> f64 {
-        start + (end - start) * ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
-    }
+/// The part of a panel that holds the data.
+struct Frame {
+    area: Area,
+    x: Scale,
+    y: Scale,
 }
 
 impl Panel {
     /// Room for each named row.
     pub(super) fn least_height(&self) -> f64 {
-        self.y
-            .ticks
-            .as_ref()
-            .map_or(0.0, |rows| 110.0 + 64.0 * rows.len() as f64)
+        let rows = self.y.row_names.len() as f64;
+        110.0 + rows * if rows <= 10.0 { 64.0 } else { 40.0 }
     }
 
-    pub(super) fn draw(&self, canvas: &Canvas, corner: Spot, (width, height): Spot) -> Result<()> {
-        let points = || self.layers.iter().flat_map(|layer| &layer.points);
-        let x = Scale::new(
-            &self.x,
-            points().map(|point| point.0),
-            if width > 1000.0 { 12 } else { 7 },
-        );
-        let mut y = Scale::new(&self.y, points().map(|point| point.1), 9);
-        y.ticks
-            .iter_mut()
-            .for_each(|(_, text)| *text = shortened(text, TICK_FONT, width / 3.0));
-
-        let tick_width = y
-            .ticks
-            .iter()
-            .map(|(_, text)| text_width(text, TICK_FONT))
-            .fold(0.0, f64::max);
-        let left = corner.0 + tick_width + if self.y.label.is_empty() { 12.0 } else { 44.0 };
-        let (right, top, bottom) = (
-            corner.0 + width - 24.0,
-            corner.1 + 36.0,
-            corner.1 + height - 66.0,
-        );
-        let spot =
-            |at_x: f64, at_y: f64| (x.between(at_x, left, right), y.between(at_y, bottom, top));
-
-        for (at, text) in &x.ticks {
-            canvas.rule(&[spot(*at, y.low), spot(*at, y.high)], GRID, 1.0)?;
-            canvas.text(
-                text,
-                (spot(*at, y.low).0, bottom + 16.0),
-                TICK_FONT,
-                INK,
-                HPos::Center,
-            )?;
-        }
-        for (at, text) in &y.ticks {
-            // Named rows get their lines between them.
-            let line = if self.y.ticks.is_some() {
-                at - 0.5
-            } else {
-                *at
-            };
-            canvas.rule(&[spot(x.low, line), spot(x.high, line)], GRID, 1.0)?;
-            canvas.text(
-                text,
-                (left - 8.0, spot(x.low, *at).1),
-                TICK_FONT,
-                INK,
-                HPos::Right,
-            )?;
-        }
-        let middle = (left + right) / 2.0;
-        canvas.rule(&[(left, top), (left, bottom), (right, bottom)], GREY, 1.0)?;
+    pub(super) fn draw(&self, canvas: &Canvas, area: Area) -> Result<()> {
+        let frame = self.frame(area);
+        self.draw_grid(canvas, &frame)?;
+        let inner = frame.area;
+        let middle = inner.left + inner.width / 2.0;
+        let title = shortened(&self.title, TITLE_FONT, inner.width + 40.0);
         canvas.text(
-            &shortened(&self.title, 21.0, right - left),
-            (middle, top - 18.0),
-            21.0,
+            &title,
+            (middle, inner.top - 18.0),
+            TITLE_FONT,
             INK,
             HPos::Center,
         )?;
         canvas.text(
             &self.x.label,
-            (middle, bottom + 44.0),
+            (middle, inner.top + inner.height + 44.0),
             LABEL_FONT,
             INK,
             HPos::Center,
         )?;
+        let y_label = shortened(&self.y.label, LABEL_FONT, area.height);
         canvas.upright_text(
-            &self.y.label,
-            (corner.0 + 14.0, (top + bottom) / 2.0),
+            &y_label,
+            (area.left + 14.0, inner.top + inner.height / 2.0),
             LABEL_FONT,
         )?;
+        self.layers
+            .iter()
+            .try_for_each(|layer| frame.draw_layer(canvas, layer))
+    }
 
-        self.layers.iter().try_for_each(|layer| {
-            draw_layer(
-                canvas,
-                layer,
-                |at_x, at_y| x.covers(at_x) && y.covers(at_y),
-                spot,
-            )
-        })
+    fn frame(&self, area: Area) -> Frame {
+        let most_ticks = if area.width > 1000.0 { 12 } else { 7 };
+        let x = Scale::new(&self.x, self.points().map(|point| point.x), most_ticks, 0.0);
+        let y = Scale::new(
+            &self.y,
+            self.points().map(|point| point.y),
+            9,
+            area.width / 3.0,
+        );
+        let tick_width = y
+            .ticks
+            .iter()
+            .map(|tick| text_width(&tick.text, TICK_FONT))
+            .fold(0.0, f64::max);
+        let indent = tick_width + if self.y.label.is_empty() { 12.0 } else { 44.0 };
+        let area = Area {
+            left: area.left + indent,
+            top: area.top + 36.0,
+            width: area.width - indent - 24.0,
+            height: area.height - 102.0,
+        };
+        Frame { area, x, y }
+    }
+
+    fn draw_grid(&self, canvas: &Canvas, frame: &Frame) -> Result<()> {
+        let Frame { x, y, .. } = frame;
+        for tick in &x.ticks {
+            let foot = frame.spot(tick.at, y.low);
+            canvas.rule(&[foot, frame.spot(tick.at, y.high)], GRID, 1.0)?;
+            canvas.text(
+                &tick.text,
+                (foot.0, foot.1 + 16.0),
+                TICK_FONT,
+                INK,
+                HPos::Center,
+            )?;
+        }
+        for tick in &y.ticks {
+            // Named rows get their lines between them.
+            let line = if self.y.row_names.is_empty() {
+                tick.at
+            } else {
+                tick.at - 0.5
+            };
+            canvas.rule(
+                &[frame.spot(x.low, line), frame.spot(x.high, line)],
+                GRID,
+                1.0,
+            )?;
+            let (left, height) = frame.spot(x.low, tick.at);
+            canvas.text(
+                &tick.text,
+                (left - 8.0, height),
+                TICK_FONT,
+                INK,
+                HPos::Right,
+            )?;
+        }
+        canvas.rule(
+            &[
+                frame.spot(x.low, y.high),
+                frame.spot(x.low, y.low),
+                frame.spot(x.high, y.low),
+            ],
+            GREY,
+            1.0,
+        )
     }
 }
 
-fn draw_layer(
-    canvas: &Canvas,
-    layer: &Layer,
-    is_shown: impl Fn(f64, f64) -> bool,
-    spot: impl Fn(f64, f64) -> Spot,
-) -> Result<()> {
-    // A line breaks where it leaves the panel.
-    for shown in layer
-        .points
-        .split(|(x, y)| !is_shown(x.value, y.value))
-        .filter(|shown| !shown.is_empty())
-    {
-        if let Mark::Cell(side) = layer.mark {
-            // A little over half, or rounding leaves seams.
-            let corners =
-                |x: f64, y: f64| [-0.55, 0.55].map(|way| spot(x + way * side, y - way * side));
-            shown
-                .iter()
-                .try_for_each(|(x, y)| canvas.rectangle(corners(x.value, y.value), layer.colour))?;
-            continue;
-        }
-        for (x, y) in shown {
-            error_bar(
-                canvas,
-                layer,
-                [spot(x.low, y.value), spot(x.high, y.value)],
-                (0.0, 4.0),
-            )?;
-            error_bar(
-                canvas,
-                layer,
-                [spot(x.value, y.low), spot(x.value, y.high)],
-                (4.0, 0.0),
-            )?;
-        }
-        canvas.marks(
-            &shown
-                .iter()
-                .map(|(x, y)| spot(x.value, y.value))
-                .collect::<Vec<_>>(),
-            layer.colour,
-            layer.mark,
-        )?;
+impl Frame {
+    fn spot(&self, x: f64, y: f64) -> Spot {
+        let Area {
+            left,
+            top,
+            width,
+            height,
+        } = self.area;
+        (
+            left + width * self.x.share(x),
+            top + height * (1.0 - self.y.share(y)),
+        )
     }
-    Ok(())
+
+    fn shows(&self, point: &Point) -> bool {
+        self.x.covers(point.x.value) && self.y.covers(point.y.value)
+    }
+
+    fn draw_layer(&self, canvas: &Canvas, layer: &Layer) -> Result<()> {
+        let colour = layer.style.colour;
+        // A line breaks where it leaves the panel.
+        for shown in layer
+            .points
+            .split(|point| !self.shows(point))
+            .filter(|shown| !shown.is_empty())
+        {
+            if let Mark::Cell(side) = layer.style.mark {
+                shown
+                    .iter()
+                    .try_for_each(|point| self.draw_cell(canvas, point, side, colour))?;
+                continue;
+            }
+            for Point { x, y } in shown {
+                error_bar(
+                    canvas,
+                    [self.spot(x.low, y.value), self.spot(x.high, y.value)],
+                    (0.0, CAP),
+                    colour,
+                )?;
+                error_bar(
+                    canvas,
+                    [self.spot(x.value, y.low), self.spot(x.value, y.high)],
+                    (CAP, 0.0),
+                    colour,
+                )?;
+            }
+            let spots: Vec<Spot> = shown
+                .iter()
+                .map(|point| self.spot(point.x.value, point.y.value))
+                .collect();
+            canvas.marks(&spots, layer.style)?;
+        }
+        Ok(())
+    }
+
+    fn draw_cell(&self, canvas: &Canvas, point: &Point, side: f64, colour: Colour) -> Result<()> {
+        // A little over half, or rounding leaves seams.
+        let corners = [-0.55, 0.55]
+            .map(|way| self.spot(point.x.value + way * side, point.y.value - way * side));
+        canvas.rectangle(corners, colour)
+    }
 }
 
-fn error_bar(canvas: &Canvas, layer: &Layer, ends: [Spot; 2], cap: Spot) -> Result<()> {
+fn error_bar(canvas: &Canvas, ends: [Spot; 2], (cap_x, cap_y): Spot, colour: Colour) -> Result<()> {
     if ends[0] == ends[1] {
         return Ok(());
     }
-    let caps = ends.map(|(x, y)| [(x - cap.0, y - cap.1), (x + cap.0, y + cap.1)]);
-    [ends, caps[0], caps[1]]
-        .iter()
-        .try_for_each(|line| canvas.rule(line, layer.colour, 1.5))
+    for (x, y) in ends {
+        canvas.rule(
+            &[(x - cap_x, y - cap_y), (x + cap_x, y + cap_y)],
+            colour,
+            1.5,
+        )?;
+    }
+    canvas.rule(&ends, colour, 1.5)
 }

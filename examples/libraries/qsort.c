@@ -1,0 +1,13 @@
+// gcc -O3 -shared -fPIC -o qsort.so qsort.c
+#include <stdint.h>
+#include <stdlib.h>
+
+static int compare(const void *left, const void *right) {
+    const uint32_t a = *(const uint32_t *)left;
+    const uint32_t b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+void missfit_sort(uint32_t *keys, size_t n) {
+    qsort(keys, n, sizeof *keys, compare);
+}

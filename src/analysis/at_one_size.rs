@@ -1,0 +1,170 @@
+//! Whole sorts of one size: their means, and the ratios of their times.
+
+use super::quantity::Quantity;
+use super::series::{Difference, InputId, Series, Value};
+use crate::Kernel;
+use crate::records::{CACHEGRIND_LARGEST_N, Run};
+use crate::stats::Estimate;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Fewer give no useful interval.
+const ENOUGH_REPETITIONS: usize = 3;
+
+/// The mean of one quantity over one kernel's sorts of size `n`.
+pub struct PerKey<'a> {
+    pub kernel: &'a Kernel,
+    pub quantity: Quantity,
+    pub n: u32,
+    pub per_key: Estimate,
+}
+
+/// The time of one kernel's sorts of size `n`.
+#[derive(Clone, Copy)]
+pub struct SortTime {
+    pub n: u32,
+    pub ns_per_n_ln_n: Estimate,
+    /// Whether too few sorts were undisturbed, so that it holds time lost to other work.
+    pub is_disturbed: bool,
+}
+
+/// The size at which to set series side by side: the largest that most of them have, with enough
+/// repetitions if there is such a one.
+pub fn common_size(all: &[&Series], largest: u32) -> Option<u32> {
+    let sizes: BTreeSet<u32> = all.iter().flat_map(|series| series.sizes()).collect();
+    sizes.range(..=largest).copied().max_by_key(|&n| {
+        let repetitions: Vec<usize> = all
+            .iter()
+            .map(|series| series.values_at(n).count())
+            .filter(|&count| count > 0)
+            .collect();
+        (
+            repetitions.len(),
+            repetitions.iter().all(|&count| count >= ENOUGH_REPETITIONS),
+            n,
+        )
+    })
+}
+
+/// Misses from every source, and time, for all kernels at one size.
+pub fn per_key(run: &Run) -> Vec<PerKey<'_>> {
+    let plan = &run.file.plan;
+    let mut all = Vec::new();
+    for kernel in &plan.kernels {
+        for quantity in Quantity::sources(plan).into_iter().chain([Quantity::Time]) {
+            all.extend(Series::of(run, kernel, quantity));
+        }
+    }
+    let largest = if plan.cachegrind {
+        CACHEGRIND_LARGEST_N
+    } else {
+        u32::MAX
+    };
+    let Some(n) = common_size(&all.iter().collect::<Vec<_>>(), largest) else {
+        return Vec::new();
+    };
+    all.iter().filter_map(|series| series.per_key(n)).collect()
+}
+
+impl<'a> Series<'a> {
+    fn values_at(&self, n: u32) -> impl Iterator<Item = (&InputId, &Value<'a>)> {
+        self.values
+            .range(InputId { n, rep: 0 }..=InputId { n, rep: u32::MAX })
+    }
+
+    /// Whether enough sorts of this size were undisturbed to do without the others.
+    fn is_quiet_at(&self, n: u32) -> bool {
+        let quiet = self
+            .values_at(n)
+            .filter(|(_, value)| !value.is_disturbed)
+            .count();
+        quiet >= ENOUGH_REPETITIONS || 2 * quiet > self.values_at(n).count()
+    }
+
+    /// By repetition.
+    fn amounts_at(&self, n: u32) -> BTreeMap<u32, f64> {
+        let is_quiet = self.is_quiet_at(n);
+        let kept = self
+            .values_at(n)
+            .filter(|(_, value)| !(is_quiet && value.is_disturbed));
+        kept.map(|(input, value)| (input.rep, value.amount))
+            .collect()
+    }
+
+    /// The trimmed mean at one size; without an interval from a single sort.
+    pub(super) fn mean_at(&self, n: u32) -> Option<Estimate> {
+        let amounts = self.amounts_at(n);
+        let first = *amounts.values().next()?;
+        Some(Estimate::trimmed_mean(amounts.into_values()).unwrap_or(Estimate::bare(first)))
+    }
+
+    fn per_key(&self, n: u32) -> Option<PerKey<'a>> {
+        let per_key = self.mean_at(n)?.map(|amount| amount / f64::from(n));
+        Some(PerKey {
+            kernel: self.kernel,
+            quantity: self.quantity,
+            n,
+            per_key,
+        })
+    }
+
+    /// For a series of times. `None` if it lacks that size.
+    pub fn time_at(&self, n: u32) -> Option<SortTime> {
+        let n_ln_n = f64::from(n) * f64::from(n).ln();
+        Some(SortTime {
+            n,
+            ns_per_n_ln_n: self.mean_at(n)?.map(|time| time / n_ln_n),
+            is_disturbed: !self.is_quiet_at(n),
+        })
+    }
+
+    /// This series' mean over the other's at one size. `None` unless both have repetitions there.
+    ///
+    /// The sorts of one size share the machine's speed of the moment, so the interval is widened as
+    /// far as the ratio's jumps from size to size suggest. But it never goes beyond what the two
+    /// means' own intervals allow: where those lie apart, it does not cover 1.
+    pub fn over(&self, other: &Series, n: u32) -> Option<Difference> {
+        let ours = self.mean_at(n)?;
+        let theirs = other.mean_at(n)?;
+        let log_ratio = self.log_ratio(other, n)?;
+        let by_size = self
+            .sizes()
+            .into_iter()
+            .filter_map(|n| self.log_ratio(other, n));
+        let by_size: Vec<f64> = by_size.map(|ratio| ratio.estimate.value).collect();
+        let factor = log_ratio.estimate.widened_by_jumps(&by_size).margin().exp();
+
+        let value = ours.value / theirs.value;
+        let estimate = Estimate {
+            value,
+            low: (value / factor).max(ours.low / theirs.high),
+            high: (value * factor).min(ours.high / theirs.low.max(0.0)),
+        };
+        Some(Difference {
+            estimate,
+            paired: log_ratio.paired,
+        })
+    }
+
+    /// Input by input where the two sorted the same arrays.
+    fn log_ratio(&self, other: &Series, n: u32) -> Option<Difference> {
+        let ours = self.amounts_at(n);
+        let theirs = other.amounts_at(n);
+        let pairs = ours
+            .iter()
+            .filter_map(|(rep, amount)| Some((amount / theirs.get(rep)?).ln()));
+        if self.has_the_inputs_of(other)
+            && let Ok(estimate) = Estimate::trimmed_mean(pairs)
+        {
+            return Some(Difference {
+                estimate,
+                paired: true,
+            });
+        }
+        let [ours, theirs] = [ours, theirs]
+            .map(|amounts| Estimate::trimmed_mean(amounts.into_values().map(f64::ln)));
+        Some(Difference {
+            estimate: ours.ok()?.minus(theirs.ok()?),
+            paired: false,
+        })
+    }
+}

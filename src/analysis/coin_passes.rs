@@ -1,0 +1,151 @@
+//! A calibration's passes of one plain branch over all probabilities, and what each pass shows.
+
+use super::Reason;
+use crate::records::Measured;
+use crate::records::calibration::{BranchSample, RUNS};
+use crate::stats::Estimate;
+use std::collections::BTreeMap;
+
+/// How the misses are known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Counters,
+    /// From the time that late operands add.
+    LateOperands,
+    /// From the extra time over the penalty, where there are no lagged steps or they failed.
+    TimeOverPenalty,
+}
+
+pub struct Rate {
+    pub p: f64,
+    /// The mean over p and 1 − p, as the theorem needs a symmetric function.
+    pub f: Estimate,
+    /// At p alone.
+    pub one_sided: f64,
+    /// What time alone gives. Beside a count, it shows how good that estimate is.
+    pub from_time: f64,
+}
+
+pub(super) type Counter = fn(&Measured) -> Option<u64>;
+pub(super) const TIME: Counter = |measured| measured.time_ns;
+pub(super) const MISSES: Counter = |measured| measured.branch_misses;
+pub(super) const CYCLES: Counter = |measured| measured.cycles;
+
+pub(super) fn is_mostly_there(samples: &[BranchSample], counter: Counter) -> bool {
+    2 * samples
+        .iter()
+        .filter_map(|sample| counter(&sample.measured))
+        .count()
+        > samples.len()
+}
+
+/// One pass over all probabilities, ascending, from 0 through ½ to 1.
+pub(super) struct Pass<'a>(Vec<&'a BranchSample>);
+
+impl Pass<'_> {
+    fn is_on_grid(&self, steps: usize) -> bool {
+        let mut places = self.0.iter().enumerate();
+        steps.is_multiple_of(2)
+            && self.0.len() == steps + 1
+            && places.all(|(index, sample)| (sample.p - index as f64 / steps as f64).abs() < 1e-6)
+    }
+
+    pub fn clock_ghz(&self) -> f64 {
+        self.0[0].clock_ghz
+    }
+
+    fn per_coin(&self, index: usize, counter: Counter) -> Option<f64> {
+        Some(counter(&self.0[index].measured)? as f64 / self.0[index].coins as f64)
+    }
+
+    /// The count for each coin above the line from p = 0 to p = 1, where nothing is missed.
+    fn extra(&self, index: usize, counter: Counter) -> Option<f64> {
+        let never = self.per_coin(0, counter)?;
+        let always = self.per_coin(self.0.len() - 1, counter)?;
+        Some(self.per_coin(index, counter)? - never - self.0[index].p * (always - never))
+    }
+
+    /// Without counters, f(½) = ½ fixes the scale.
+    pub fn penalty(&self, counter: Counter, method: Method) -> Option<f64> {
+        let middle = self.0.len() / 2;
+        let misses = if method == Method::Counters {
+            self.extra(middle, MISSES)?
+        } else {
+            0.5
+        };
+        Some(self.extra(middle, counter)? / misses)
+    }
+
+    fn rate(&self, index: usize, method: Method) -> Option<f64> {
+        if method == Method::Counters {
+            return self.extra(index, MISSES);
+        }
+        Some(self.extra(index, TIME)? / self.penalty(TIME, method)?)
+    }
+
+    fn symmetric_rate(&self, index: usize, method: Method) -> Option<f64> {
+        Some((self.rate(index, method)? + self.rate(self.0.len() - 1 - index, method)?) / 2.0)
+    }
+}
+
+/// The passes that have every probability of an even grid, in the order in which they ran.
+pub(super) struct Passes<'a>(Vec<Pass<'a>>);
+
+impl<'a> Passes<'a> {
+    pub fn of(samples: &'a [BranchSample]) -> Self {
+        let mut by_number = BTreeMap::new();
+        for sample in samples {
+            by_number
+                .entry(sample.pass)
+                .or_insert(Pass(Vec::new()))
+                .0
+                .push(sample);
+        }
+        let mut passes: Vec<Pass> = by_number.into_values().collect();
+        for pass in &mut passes {
+            pass.0.sort_by(|a, b| a.p.total_cmp(&b.p));
+        }
+        let steps = passes
+            .iter()
+            .map(|pass| pass.0.len())
+            .max()
+            .unwrap_or(0)
+            .max(3)
+            - 1;
+        passes.retain(|pass| pass.is_on_grid(steps));
+        Self(passes)
+    }
+
+    /// The trimmed mean of `value` in each consecutive run.
+    pub fn by_run(&self, value: impl Fn(&Pass) -> Option<f64>) -> Result<Vec<f64>, Reason> {
+        let mut means = Vec::new();
+        for run in 0..RUNS {
+            let passes = &self.0[run * self.0.len() / RUNS..(run + 1) * self.0.len() / RUNS];
+            let mean = Estimate::trimmed_mean(passes.iter().filter_map(&value))
+                .or(Err(Reason::TooFewRounds))?;
+            means.push(mean.value);
+        }
+        Ok(means)
+    }
+
+    /// The interval comes from the runs, as passes close in time share the machine's mood.
+    pub fn overall(&self, value: impl Fn(&Pass) -> Option<f64>) -> Result<Estimate, Reason> {
+        Ok(Estimate::trimmed_mean(self.by_run(value)?)?)
+    }
+
+    pub fn rates(&self, method: Method) -> Result<Vec<Rate>, Reason> {
+        let first = self.0.first().ok_or(Reason::TooFewRounds)?;
+        let mut rates = Vec::new();
+        for (index, sample) in first.0.iter().enumerate() {
+            rates.push(Rate {
+                p: sample.p,
+                f: self.overall(|pass| pass.symmetric_rate(index, method))?,
+                one_sided: self.overall(|pass| pass.rate(index, method))?.value,
+                from_time: self
+                    .overall(|pass| pass.symmetric_rate(index, Method::TimeOverPenalty))?
+                    .value,
+            });
+        }
+        Ok(rates)
+    }
+}

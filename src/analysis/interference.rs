@@ -1,0 +1,92 @@
+//! Whether a run had its core to itself, and kept to it.
+
+use crate::Kernel;
+use crate::records::{Run, Sample};
+
+/// A run that lost more than this share of its time gets a warning.
+const LOST_SHARE: f64 = 0.1;
+/// Less may be one hiccup in a very short run.
+const LEAST_LOST_NS: u64 = 20_000_000;
+/// A quiet machine has a few context switches per second, and a shared core over a hundred.
+const SWITCHES_PER_SECOND: f64 = 40.0;
+const LEAST_SWITCHES: u64 = 20;
+/// Other threads with more than this share of a library's time are doing its work.
+const OTHER_THREADS_SHARE: f64 = 0.1;
+
+pub enum Interference {
+    /// This share of the sorts' time went to other work.
+    LostTime { share: f64 },
+    /// Format 1 does not store for how long.
+    Switches { per_second: f64 },
+}
+
+fn total(samples: &[Sample], value: impl Fn(&Sample) -> Option<u64>) -> u64 {
+    samples
+        .iter()
+        .filter_map(value)
+        .fold(0, u64::saturating_add)
+}
+
+/// `None` for a quiet run.
+pub fn interference(run: &Run) -> Option<Interference> {
+    let time = total(&run.samples, |sample| sample.measured.time_ns) as f64;
+    if run
+        .samples
+        .iter()
+        .any(|sample| sample.measured.off_core_ns.is_some())
+    {
+        let lost = total(&run.samples, |sample| sample.measured.lost_ns());
+        // A suspend is lost time that the sort's own clock does not see.
+        let share = (lost as f64 / time).min(1.0);
+        return (share > LOST_SHARE && lost > LEAST_LOST_NS)
+            .then_some(Interference::LostTime { share });
+    }
+    let switches = total(&run.samples, |sample| sample.measured.context_switches);
+    let per_second = 1e9 * switches as f64 / time;
+    (per_second > SWITCHES_PER_SECOND && switches > LEAST_SWITCHES)
+        .then_some(Interference::Switches { per_second })
+}
+
+pub fn disturbed_sorts(run: &Run) -> usize {
+    run.samples
+        .iter()
+        .filter(|sample| sample.measured.is_disturbed())
+        .count()
+}
+
+/// The libraries that sort on other threads, at any size.
+pub fn threaded_libraries(run: &Run) -> Vec<&Kernel> {
+    let plan = &run.file.plan;
+    let mut threaded = Vec::new();
+    for (index, kernel) in plan.kernels.iter().enumerate() {
+        if matches!(kernel, Kernel::Library(_))
+            && plan
+                .sizes
+                .iter()
+                .any(|size| uses_threads(run, index, size.n))
+        {
+            threaded.push(kernel);
+        }
+    }
+    threaded
+}
+
+/// By most of the sorts, as this program's own threads may take a moment to fall asleep.
+fn uses_threads(run: &Run, kernel: usize, n: u32) -> bool {
+    let mut votes = 0;
+    for sample in run
+        .samples
+        .iter()
+        .filter(|sample| sample.kernel == kernel && sample.n == n)
+    {
+        let others = sample.measured.other_threads_ns.unwrap_or(0) as f64;
+        // The system's clocks are read one after the other, which alone makes a few microseconds.
+        let time = sample.measured.time_ns.unwrap_or(0).max(500_000) as f64;
+        votes += if others > OTHER_THREADS_SHARE * time {
+            1
+        } else {
+            -1
+        };
+    }
+    votes > 0
+}

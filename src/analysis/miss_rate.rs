@@ -1,0 +1,164 @@
+//! A CPU's miss-rate function and miss penalty, from one branch on biased coins.
+
+use super::Reason;
+use super::coin_passes::{CYCLES, MISSES, Method, Passes, Rate, TIME, is_mostly_there};
+use super::nearest::nearest_to;
+use super::steps::{CoinRate, CurvePoint, MissCurve, StepFindings};
+use crate::model::Theory;
+use crate::records::calibration::BranchSample;
+use crate::stats::Estimate;
+use crate::{Pivots, Predictor};
+
+/// The runs must agree this well.
+pub const AGREEMENT: f64 = 0.15;
+/// No CPU refills its pipeline faster. Less means an emulator, or noise alone.
+const SMALLEST_PENALTY_NS: f64 = 0.3;
+
+pub struct MissRateFindings {
+    pub method: Method,
+    /// Ascending in p.
+    pub rates: Vec<Rate>,
+    pub curve: MissCurve,
+    pub penalty_ns: Estimate,
+    pub penalty_cycles: Estimate,
+    /// Whether cycles were counted, not estimated from the clock rate.
+    pub cycles_counted: bool,
+    /// The penalty in ns in each consecutive part of the calibration.
+    pub run_penalties: Vec<f64>,
+}
+
+impl MissRateFindings {
+    pub fn of(samples: &[BranchSample], steps: &StepFindings) -> Result<Self, Reason> {
+        let passes = Passes::of(samples);
+        let cycles_counted = is_mostly_there(samples, CYCLES);
+        let plain_method = if is_mostly_there(samples, MISSES) {
+            Method::Counters
+        } else {
+            Method::TimeOverPenalty
+        };
+
+        let run_penalties = passes.by_run(|pass| pass.penalty(TIME, plain_method))?;
+        let penalty_ns = Estimate::trimmed_mean(run_penalties.clone())?;
+        if penalty_ns.value <= SMALLEST_PENALTY_NS {
+            return Err(Reason::NoVisiblePenalty);
+        }
+        let penalty_cycles = if cycles_counted {
+            passes.overall(|pass| pass.penalty(CYCLES, plain_method))?
+        } else {
+            passes.overall(|pass| Some(pass.penalty(TIME, plain_method)? * pass.clock_ghz()))?
+        };
+
+        let mut method = plain_method;
+        let mut rates = passes.rates(plain_method)?;
+        if let Some(lagged) = lagged_rates(&rates, &steps.coins) {
+            if method == Method::Counters {
+                for (rate, lagged) in rates.iter_mut().zip(lagged) {
+                    rate.from_time = lagged.from_time;
+                }
+            } else {
+                method = Method::LateOperands;
+                rates = lagged;
+            }
+        }
+        let points = rates.iter().map(|rate| CurvePoint {
+            p: rate.p,
+            rate: rate.f.value,
+        });
+        let curve = MissCurve::through(points.collect());
+        Ok(Self {
+            method,
+            rates,
+            curve,
+            penalty_ns,
+            penalty_cycles,
+            cycles_counted,
+            run_penalties,
+        })
+    }
+
+    pub fn is_counted(&self) -> bool {
+        self.method == Method::Counters
+    }
+
+    /// `hardware` or `timing`.
+    pub fn source(&self) -> &'static str {
+        if self.is_counted() {
+            "hardware"
+        } else {
+            "timing"
+        }
+    }
+
+    /// The source, for readers.
+    pub fn label(&self) -> &'static str {
+        if self.is_counted() {
+            "counted"
+        } else {
+            "estimated from time"
+        }
+    }
+
+    /// The c that the main theorem gives with this f.
+    pub fn prediction(&self, pivots: &Pivots) -> f64 {
+        Theory::of(pivots).misses(|p| self.curve.at(p))
+    }
+
+    /// The predictor whose formula comes nearest for median-of-3.
+    pub fn nearest_predictor(&self) -> Predictor {
+        let median_of_3 = Pivots::sampled(&[1, 1]);
+        nearest_to(&median_of_3, self.prediction(&median_of_3)).predictor
+    }
+
+    /// How far the runs' penalties lie apart, relative to the smallest.
+    pub fn spread(&self) -> f64 {
+        let least = self.run_penalties.iter().copied().fold(f64::MAX, f64::min);
+        let most = self.run_penalties.iter().copied().fold(0.0, f64::max);
+        most / least.max(f64::EPSILON) - 1.0
+    }
+
+    pub fn is_too_noisy(&self) -> bool {
+        self.spread() > AGREEMENT
+    }
+
+    /// With counters, the largest error of the estimate from time.
+    pub fn timing_error(&self) -> Option<f64> {
+        let errors = self
+            .rates
+            .iter()
+            .map(|rate| (rate.from_time - rate.f.value).abs());
+        self.is_counted().then(|| errors.fold(0.0, f64::max))
+    }
+
+    /// The largest gap between the rates at p and at 1 − p.
+    pub fn asymmetry(&self) -> f64 {
+        self.rates
+            .iter()
+            .map(|rate| 2.0 * (rate.one_sided - rate.f.value).abs())
+            .fold(0.0, f64::max)
+    }
+}
+
+/// The rates on the same grid from lagged steps, if those have all of it.
+fn lagged_rates(grid: &[Rate], coins: &[CoinRate]) -> Option<Vec<Rate>> {
+    let mut rates = Vec::new();
+    for &Rate { p, .. } in grid {
+        let here = coin_at(coins, p)?;
+        let mirrored = coin_at(coins, 1.0 - p)?;
+        // The method's own error is the same on both sides, so averaging does not narrow the interval.
+        let f = Estimate::around(
+            (here.value + mirrored.value) / 2.0,
+            (here.margin() + mirrored.margin()) / 2.0,
+        );
+        rates.push(Rate {
+            p,
+            f,
+            one_sided: here.value,
+            from_time: f.value,
+        });
+    }
+    Some(rates)
+}
+
+fn coin_at(coins: &[CoinRate], p: f64) -> Option<Estimate> {
+    Some(coins.iter().find(|coin| (coin.p - p).abs() < 1e-6)?.rate)
+}

@@ -1,0 +1,265 @@
+//! The best pivot, from whole sorts over a sweep of pivot skew.
+
+use super::Reason;
+use super::miss_rate::MissRateFindings;
+use super::steps::StepCosts;
+use crate::model::{Theory, best_quantiles};
+use crate::records::calibration::{SWEEP_K, SweepSample, sweep_kernels};
+use crate::stats::{CostFit, CostPoint, Estimate, Observation, fit_cost, regress};
+use crate::{Algorithm, Kernel, Pivots};
+use std::collections::BTreeMap;
+
+pub struct SweepFindings {
+    /// The size of the large arrays.
+    pub n: u32,
+    pub rounds: usize,
+    pub entries: Vec<Entry>,
+    /// CQS, then YQS.
+    pub families: Vec<Family>,
+    /// Where instructions, misses and cycles were counted.
+    pub cycle_costs: Option<CycleCosts>,
+}
+
+pub struct Entry {
+    pub pivots: Pivots,
+    /// The model's coefficients, and the measured nanoseconds per n ln n.
+    pub point: CostPoint,
+    /// The whole sort's time over that of median-of-3.
+    pub relative_time: Estimate,
+}
+
+/// One algorithm's kernels with a sample of 11, and the model drawn through them.
+pub struct Family {
+    pub algorithm: Algorithm,
+    /// ξ is that of the single steps where there are any. The scale is fitted to these sorts.
+    pub fit: CostFit,
+    pub model_best: Pivots,
+    pub measured_best: Pivots,
+    /// The model's best for k → ∞.
+    pub limit_best: Pivots,
+}
+
+#[derive(Clone, Copy)]
+pub struct CycleCosts {
+    pub per_instruction: Estimate,
+    pub per_miss: Estimate,
+}
+
+impl Entry {
+    pub fn is_in(&self, algorithm: Algorithm) -> bool {
+        self.pivots.algorithm() == algorithm && self.pivots.sample_size() == Some(SWEEP_K)
+    }
+}
+
+impl SweepFindings {
+    pub fn of(
+        samples: &[SweepSample],
+        miss_rate: &MissRateFindings,
+        steps: Option<&StepCosts>,
+    ) -> Result<Self, Reason> {
+        let rounds = Rounds::of(samples)?;
+        let mut entries = Vec::new();
+        for (index, pivots) in rounds.kernels.iter().filter_map(Kernel::pivots).enumerate() {
+            let point = CostPoint {
+                bytecodes: Theory::of(pivots).bytecodes(),
+                misses: miss_rate.prediction(pivots),
+                measured: rounds.slope(index)?,
+            };
+            entries.push(Entry {
+                pivots: pivots.clone(),
+                point,
+                relative_time: rounds.relative_time(index)?,
+            });
+        }
+        let mut families = Vec::new();
+        for algorithm in Algorithm::BOTH {
+            families.push(Family::of(algorithm, &entries, miss_rate, steps)?);
+        }
+        Ok(Self {
+            n: rounds.large_n,
+            rounds: rounds.times.len(),
+            entries,
+            families,
+            cycle_costs: cycle_costs(samples),
+        })
+    }
+
+    /// The fit that gives "the" ξ: that of CQS, for which the paper defines the model.
+    pub fn headline(&self) -> &CostFit {
+        &self.families[0].fit
+    }
+
+    /// The kernel whose whole sort took least time.
+    pub fn fastest(&self) -> &Entry {
+        let fastest = self
+            .entries
+            .iter()
+            .min_by(|a, b| a.relative_time.value.total_cmp(&b.relative_time.value));
+        fastest.expect("the sweep has kernels")
+    }
+
+    /// One sentence to act on.
+    pub fn advice(&self) -> String {
+        let Entry {
+            pivots,
+            relative_time: ratio,
+            ..
+        } = self.fastest();
+        let n = self.n;
+        let is_trusted = self.families.iter().all(|family| family.fit.is_good());
+        let caveat = if is_trusted {
+            ""
+        } else {
+            "; that is measured, and does not rest on the model, which fits badly"
+        };
+        if ratio.covers(1.0) {
+            return format!(
+                "Keep median-of-3: at n = {n} no sampling tried is faster here by more than noise{caveat}."
+            );
+        }
+        let [gain, least, most] =
+            [ratio.value, ratio.high, ratio.low].map(|ratio| 100.0 * (1.0 - ratio));
+        format!(
+            "Use {pivots}: it is the fastest sampling here, taking {gain:.0}% less time than median-of-3 \
+             ({least:.0}% to {most:.0}%) at n = {n}{caveat}."
+        )
+    }
+}
+
+impl Family {
+    fn of(
+        algorithm: Algorithm,
+        entries: &[Entry],
+        miss_rate: &MissRateFindings,
+        steps: Option<&StepCosts>,
+    ) -> Result<Self, Reason> {
+        let members: Vec<&Entry> = entries
+            .iter()
+            .filter(|entry| entry.is_in(algorithm))
+            .collect();
+        let points: Vec<CostPoint> = members.iter().map(|entry| entry.point).collect();
+        let of_steps = steps.map(|steps| steps.of_algorithm(algorithm).fit);
+        let mut fit = fit_cost(&points, of_steps.map(|fit| fit.xi))?;
+        if let Some(of_steps) = of_steps {
+            fit.xi_low = of_steps.xi_low;
+            fit.xi_high = of_steps.xi_high;
+        }
+        let limit = best_quantiles(algorithm, fit.xi, |p| miss_rate.curve.at(p));
+        Ok(Self {
+            algorithm,
+            model_best: cheapest(&members, |point| point.model(fit.xi)),
+            measured_best: cheapest(&members, |point| point.measured.value),
+            limit_best: limit.ok_or(Reason::NoVisiblePenalty)?.pivots,
+            fit,
+        })
+    }
+}
+
+fn cheapest(members: &[&Entry], cost: impl Fn(&CostPoint) -> f64) -> Pivots {
+    let cheapest = members
+        .iter()
+        .min_by(|a, b| cost(&a.point).total_cmp(&cost(&b.point)));
+    cheapest.expect("they have been fitted").pivots.clone()
+}
+
+fn cycle_costs(samples: &[SweepSample]) -> Option<CycleCosts> {
+    let rows: Vec<_> = samples.iter().filter_map(cycles_against_work).collect();
+    let costs = regress(&rows).ok()?;
+    Some(CycleCosts {
+        per_instruction: costs[0],
+        per_miss: costs[1],
+    })
+}
+
+fn cycles_against_work(sample: &SweepSample) -> Option<Observation> {
+    let counts = &sample.measured;
+    let work = vec![counts.instructions? as f64, counts.branch_misses? as f64];
+    Some(Observation::unweighted(work, counts.cycles? as f64))
+}
+
+/// One kernel's nanoseconds per key in one round, at the two sizes.
+struct Times {
+    large: f64,
+    small: f64,
+}
+
+/// The rounds that lack nothing.
+struct Rounds {
+    kernels: Vec<Kernel>,
+    large_n: u32,
+    small_n: u32,
+    /// By round, then by kernel.
+    times: Vec<Vec<Times>>,
+}
+
+impl Rounds {
+    fn of(samples: &[SweepSample]) -> Result<Self, Reason> {
+        let mut rounds = Self {
+            kernels: sweep_kernels(),
+            large_n: samples.iter().map(|sample| sample.n).max().unwrap_or(0),
+            small_n: samples.iter().map(|sample| sample.n).min().unwrap_or(0),
+            times: Vec::new(),
+        };
+        let mut by_number = BTreeMap::<u32, Vec<_>>::new();
+        for sample in samples {
+            by_number.entry(sample.round).or_default().push(sample);
+        }
+        rounds.times = by_number
+            .values()
+            .filter_map(|round| rounds.whole(round))
+            .collect();
+        if rounds.times.len() < 2 {
+            return Err(Reason::TooFewRounds);
+        }
+        Ok(rounds)
+    }
+
+    fn whole(&self, round: &[&SweepSample]) -> Option<Vec<Times>> {
+        let mut times = Vec::new();
+        for kernel in &self.kernels {
+            times.push(Times {
+                large: ns_per_key(round, kernel, self.large_n)?,
+                small: ns_per_key(round, kernel, self.small_n)?,
+            });
+        }
+        Some(times)
+    }
+
+    /// Nanoseconds per n ln n. The machine's speed drifts, so each round is scaled to the same total.
+    fn slope(&self, kernel: usize) -> Result<Estimate, Reason> {
+        let usual_total =
+            Estimate::trimmed_mean(self.times.iter().map(|round| total(round)))?.value;
+        let levels = (f64::from(self.large_n) / f64::from(self.small_n)).ln();
+        let mut slopes = Vec::new();
+        for round in &self.times {
+            slopes.push(
+                (round[kernel].large - round[kernel].small) / levels * usual_total / total(round),
+            );
+        }
+        Ok(Estimate::trimmed_mean(slopes)?)
+    }
+
+    fn relative_time(&self, kernel: usize) -> Result<Estimate, Reason> {
+        let baseline = self
+            .kernels
+            .iter()
+            .position(|kernel| *kernel == Kernel::median_of_3());
+        let baseline = baseline.expect("the sweep has it");
+        Ok(Estimate::ratio(
+            self.times
+                .iter()
+                .map(|round| round[kernel].large / round[baseline].large),
+        )?)
+    }
+}
+
+fn total(round: &[Times]) -> f64 {
+    round.iter().map(|times| times.large + times.small).sum()
+}
+
+fn ns_per_key(round: &[&SweepSample], kernel: &Kernel, n: u32) -> Option<f64> {
+    let sample = round
+        .iter()
+        .find(|sample| sample.kernel == *kernel && sample.n == n)?;
+    Some(sample.measured.time_ns? as f64 / f64::from(sample.keys))
+}

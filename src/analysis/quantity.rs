@@ -1,0 +1,83 @@
+//! What is counted or timed, and by which means.
+
+use crate::Predictor;
+use crate::records::{Plan, Sample};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    /// Branch misses of whole sorts, from the counters.
+    Hardware,
+    /// Branch misses of single steps, from the counters.
+    HardwareSteps,
+    /// Branch misses of single steps, estimated from time.
+    Timing,
+    /// Branch misses of the compiled code, simulated by valgrind.
+    Cachegrind,
+    /// Branch misses from a replay.
+    Simulated(Predictor),
+    Comparisons,
+    Swaps,
+    Time,
+    Cycles,
+}
+
+impl Quantity {
+    pub const OTHER_COSTS: [Self; 4] = [Self::Comparisons, Self::Swaps, Self::Time, Self::Cycles];
+    /// The sources that speak of the real CPU, the most trusted first.
+    pub const OF_THIS_CPU: [Self; 3] = [Self::Hardware, Self::HardwareSteps, Self::Timing];
+
+    /// Every source of misses that a run of this plan may have.
+    pub fn sources(plan: &Plan) -> Vec<Self> {
+        let mut sources = Self::OF_THIS_CPU.to_vec();
+        sources.extend(plan.predictors.iter().copied().map(Self::Simulated));
+        sources.push(Self::Cachegrind);
+        sources
+    }
+
+    /// Its name in files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hardware => "hardware",
+            Self::HardwareSteps => "hardware-steps",
+            Self::Timing => "timing",
+            Self::Cachegrind => "cachegrind",
+            Self::Simulated(predictor) => predictor.name(),
+            Self::Comparisons => "comparisons",
+            Self::Swaps => "swaps",
+            Self::Time => "time_ns",
+            Self::Cycles => "cycles",
+        }
+    }
+
+    /// Its name for readers, which never lets a simulation or an estimate pass for a count.
+    pub fn label(self) -> String {
+        match self {
+            Self::HardwareSteps => "hardware, single steps".into(),
+            Self::Timing => "estimated from time".into(),
+            Self::Cachegrind | Self::Simulated(_) => format!("simulated {}", self.name()),
+            other => other.name().into(),
+        }
+    }
+
+    pub fn is_misses(self) -> bool {
+        !Self::OTHER_COSTS.contains(&self)
+    }
+
+    pub fn is_of_this_cpu(self) -> bool {
+        Self::OF_THIS_CPU.contains(&self)
+    }
+
+    /// Its value for one whole sort.
+    pub(super) fn of(self, sample: &Sample) -> Option<u64> {
+        match self {
+            Self::Hardware => sample.measured.branch_misses,
+            Self::HardwareSteps | Self::Timing => None,
+            Self::Cachegrind => sample.cachegrind,
+            Self::Simulated(predictor) => sample.replay.as_ref()?.misses.get(&predictor).copied(),
+            Self::Comparisons => Some(sample.replay.as_ref()?.comparisons),
+            Self::Swaps => Some(sample.replay.as_ref()?.swaps),
+            Self::Time => sample.measured.time_ns,
+            Self::Cycles => sample.measured.cycles,
+        }
+    }
+}

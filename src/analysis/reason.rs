@@ -1,0 +1,50 @@
+//! Why an analysis cannot be made. Each reads as the end of "There is no such figure: …".
+
+use crate::stats::{Estimate, FitError};
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Reason {
+    #[error(transparent)]
+    Fit(#[from] FitError),
+    #[error("it was not measured")]
+    NotMeasured,
+    #[error(
+        "too few sizes are at least {least_n}, and below that Insertionsort does much of the work; raise --sizes"
+    )]
+    NearCutoff { least_n: u32 },
+    #[error("too many sorts lost time to other work; measure again when the machine is idle")]
+    Disturbed,
+    #[error("the theory and the single steps hold for random input only")]
+    NotRandom,
+    #[error(
+        "the run has no single steps, as with --step-seconds 0, --replay-only or missfit 0.1.0"
+    )]
+    NoSteps,
+    #[error(
+        "too few single steps were taken, as under an emulator or valgrind; raise --step-seconds"
+    )]
+    TooFewSteps,
+    #[error(
+        "late operands do not make a missed branch slower here, as under an emulator, valgrind or on an in-order core"
+    )]
+    NoVisibleDelay,
+    #[error(
+        "the method fails on a known answer: {case} reads {read:.3} misses per key for a true {truth}, \
+         as under valgrind or on an in-order core"
+    )]
+    KnownAnswerFails { case: String, read: f64, truth: f64 },
+    #[error(
+        "the single steps are too few or too noisy to pass the known answers: {case} reads {:.3} ± {:.3} \
+         misses per key for a true {truth}; give them more time",
+        read.value, read.margin()
+    )]
+    KnownAnswerTooNoisy {
+        case: String,
+        read: Estimate,
+        truth: f64,
+    },
+    #[error("there are too few whole rounds; give it more --seconds")]
+    TooFewRounds,
+    #[error("a miss takes no visible time, as under an emulator")]
+    NoVisiblePenalty,
+}

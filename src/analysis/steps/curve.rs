@@ -1,0 +1,35 @@
+//! A measured miss-rate function.
+
+#[derive(Clone, Copy)]
+pub struct CurvePoint {
+    pub p: f64,
+    pub rate: f64,
+}
+
+/// Straight lines between measured points.
+#[derive(Clone)]
+pub struct MissCurve(Vec<CurvePoint>);
+
+impl MissCurve {
+    /// Where p = 0 or p = 1 is not among the points, nothing is missed there.
+    pub fn through(mut points: Vec<CurvePoint>) -> Self {
+        points.extend([0.0, 1.0].map(|p| CurvePoint { p, rate: 0.0 }));
+        points.sort_by(|a, b| a.p.total_cmp(&b.p));
+        points.dedup_by(|a, b| a.p == b.p);
+        Self(points)
+    }
+
+    /// f(p): the mean over p and 1 − p, as the theorem needs a symmetric function.
+    pub fn at(&self, p: f64) -> f64 {
+        ((self.one_sided(p) + self.one_sided(1.0 - p)) / 2.0).max(0.0)
+    }
+
+    fn one_sided(&self, p: f64) -> f64 {
+        let above = self
+            .0
+            .partition_point(|point| point.p < p)
+            .clamp(1, self.0.len() - 1);
+        let [low, high] = [self.0[above - 1], self.0[above]];
+        low.rate + (high.rate - low.rate) * (p - low.p) / (high.p - low.p)
+    }
+}

@@ -1,0 +1,87 @@
+//! What `measure --resume` checks: `run.json` must stay true of every row.
+
+use super::options::{Counters, MachineArgs};
+use super::usage;
+use crate::experiment::PlanRequest;
+use crate::records::{LibraryId, Plan, RunFile, Setup};
+use crate::store::LockedFolder;
+use anyhow::{Result, ensure};
+
+/// Takes over the stored run's plan, core and counters, and refuses flags that ask for another run.
+pub fn adopt(stored: RunFile, request: &PlanRequest, machine: &mut MachineArgs) -> Result<Plan> {
+    check_same_libraries(&stored.plan.libraries, &request.libraries)?;
+    let counters = if stored.setup.events().is_empty() {
+        Counters::Off
+    } else {
+        Counters::Require
+    };
+    if let Some(flag) =
+        request
+            .conflict_with(&stored.plan)
+            .or(conflict_with(&stored.setup, counters, machine))
+    {
+        return Err(usage(format!(
+            "{flag} asks for another plan than the stored one; leave it out to resume, or use a new folder"
+        )));
+    }
+    machine.cpu = stored.setup.machine.core;
+    machine.counters = Some(counters);
+    Ok(stored.plan)
+}
+
+fn conflict_with(stored: &Setup, counters: Counters, asked: &MachineArgs) -> Option<&'static str> {
+    if asked
+        .counters
+        .is_some_and(|asked| asked != Counters::Auto && asked != counters)
+    {
+        Some("--counters")
+    } else if asked.label.is_some() && asked.label != stored.label {
+        Some("--label")
+    } else if asked.cpu.is_some() && asked.cpu != stored.machine.core {
+        Some("--cpu")
+    } else {
+        None
+    }
+}
+
+/// The folder has no paths, so the libraries must be given again.
+fn check_same_libraries(stored: &[LibraryId], given: &[LibraryId]) -> Result<()> {
+    for library in stored {
+        let name = &library.name;
+        let Some(again) = given.iter().find(|given| given.name == *name) else {
+            return Err(usage(format!(
+                "the run has lib:{name}; give --library {name}=FILE again to resume"
+            )));
+        };
+        if again != library {
+            return Err(usage(format!(
+                "lib:{name} is not the code that the run started with ({} in a file with the SHA-256 hash {}); \
+                 give --library that file, or use a new folder",
+                library.symbol, library.sha256
+            )));
+        }
+    }
+    if given.len() > stored.len() {
+        return Err(usage(
+            "--library asks for another plan than the stored one; use a new folder for more libraries",
+        ));
+    }
+    Ok(())
+}
+
+pub fn check_same_setup(folder: &LockedFolder, here: &Setup) -> Result<()> {
+    let stored = folder.run_file()?.setup;
+    folder.check_same_cpu(&stored, here)?;
+    ensure!(
+        stored.build() == here.build(),
+        "the run was started by another build ({}); resume with that one, or use a new folder",
+        stored.build()
+    );
+    ensure!(
+        stored.events() == here.events(),
+        "the run counted {}, and now only {} can be counted; see `missfit doctor`",
+        stored.events().join(", "),
+        here.events().join(", "),
+    );
+    Ok(())
+}

@@ -1,0 +1,202 @@
+//! From what the user asked for to a plan.
+
+use crate::records::{LibraryId, Plan, Size};
+use crate::sizes::Sizes;
+use crate::sort::Pattern;
+use crate::{Kernel, Predictor, Sorter};
+use anyhow::{Result, ensure};
+
+const DEFAULT_SIZES: &str = "1e4..1e8";
+const DEFAULT_CUTOFF: usize = 16;
+const DEFAULT_SEED: u64 = 1;
+/// After control variates, a size's error depends only on the number of keys sorted at that size.
+const KEYS_PER_SIZE: u32 = 4_000_000;
+/// The default time for single steps, in a plan as large as the default one or larger.
+const FULL_STEP_SECONDS: f64 = 25.0;
+/// With less, the known answers would often fail by noise alone.
+const LEAST_STEP_SECONDS: f64 = 1.5;
+
+/// Whatever is `None` or empty takes its default.
+#[derive(Default)]
+pub struct PlanRequest {
+    pub kernels: Vec<Kernel>,
+    pub libraries: Vec<LibraryId>,
+    pub sizes: Option<Sizes>,
+    pub reps: Option<u32>,
+    pub cutoff: Option<usize>,
+    pub seed: Option<u64>,
+    pub input: Option<Pattern>,
+    pub step_seconds: Option<f64>,
+    pub predictors: Vec<Predictor>,
+    pub replay_only: bool,
+    pub cachegrind: bool,
+}
+
+impl PlanRequest {
+    pub fn plan(&self) -> Result<Plan> {
+        let kernels = self.kernels_or(Kernel::defaults());
+        let largest_sample = kernels
+            .iter()
+            .map(Sorter::smallest_cutoff)
+            .max()
+            .unwrap_or(0);
+        let mut plan = Plan {
+            sizes: self.sizes_for(&kernels)?,
+            cutoff: self.cutoff.unwrap_or(DEFAULT_CUTOFF.max(largest_sample)),
+            seed: self.seed.unwrap_or(DEFAULT_SEED),
+            predictors: distinct_or(&self.predictors, Predictor::PAPER.to_vec()),
+            replay_only: self.replay_only,
+            input: self.input.unwrap_or_default(),
+            step_seconds: 0.0,
+            cachegrind: self.cachegrind,
+            libraries: self.libraries.clone(),
+            kernels,
+        };
+        plan.step_seconds = self.step_seconds_for(&plan)?;
+        plan.check()?;
+        Ok(plan)
+    }
+
+    /// The kernels asked for, or else `default`, and then the libraries.
+    fn kernels_or(&self, default: Vec<Kernel>) -> Vec<Kernel> {
+        let mut kernels = distinct_or(&self.kernels, default);
+        kernels.extend(
+            self.libraries
+                .iter()
+                .map(|library| Kernel::Library(library.name.clone())),
+        );
+        distinct_or(&kernels, Vec::new())
+    }
+
+    fn sizes_for(&self, kernels: &[Kernel]) -> Result<Vec<Size>> {
+        let sizes = match &self.sizes {
+            Some(sizes) => sizes.clone(),
+            None => DEFAULT_SIZES.parse().map_err(anyhow::Error::msg)?,
+        };
+        let all = sizes.for_kernels(kernels).into_iter();
+        Ok(all
+            .map(|n| Size {
+                n,
+                reps: self.reps.unwrap_or(default_reps(n)),
+            })
+            .collect())
+    }
+
+    fn step_seconds_for(&self, plan: &Plan) -> Result<f64> {
+        let has_steps = plan.is_random()
+            && !plan.replay_only
+            && plan.kernels.iter().any(|kernel| kernel.pivots().is_some());
+        if let Some(seconds) = self.step_seconds {
+            ensure!(
+                has_steps || seconds == 0.0,
+                "single steps take a CQS or YQS kernel, random input and no --replay-only; leave out --step-seconds"
+            );
+            return Ok(seconds);
+        }
+        if !has_steps {
+            return Ok(0.0);
+        }
+        let share = work(&plan.sizes) / work(&Self::default().sizes_for(&[])?);
+        let seconds = (FULL_STEP_SECONDS * share).clamp(LEAST_STEP_SECONDS, FULL_STEP_SECONDS);
+        Ok((10.0 * seconds).round() / 10.0)
+    }
+
+    /// The first flag that asks for something other than `stored`.
+    pub fn conflict_with(&self, stored: &Plan) -> Option<&'static str> {
+        let stored_sizes: Vec<_> = stored.sizes.iter().map(|size| size.n).collect();
+        let sizes = self
+            .sizes
+            .as_ref()
+            .map(|sizes| sizes.for_kernels(&stored.kernels));
+        let conflicts = [
+            (
+                "--kernel",
+                self.kernels_or(stored.kernels.clone()) != stored.kernels,
+            ),
+            ("--sizes", differs(sizes, stored_sizes)),
+            (
+                "--reps",
+                stored
+                    .sizes
+                    .iter()
+                    .any(|size| differs(self.reps, size.reps)),
+            ),
+            ("--cutoff", differs(self.cutoff, stored.cutoff)),
+            ("--seed", differs(self.seed, stored.seed)),
+            ("--input", differs(self.input, stored.input)),
+            (
+                "--step-seconds",
+                differs(self.step_seconds, stored.step_seconds),
+            ),
+            (
+                "--predictor",
+                distinct_or(&self.predictors, stored.predictors.clone()) != stored.predictors,
+            ),
+            ("--replay-only", self.replay_only && !stored.replay_only),
+            ("--cachegrind", self.cachegrind && !stored.cachegrind),
+        ];
+        conflicts
+            .into_iter()
+            .find(|(_, conflicts)| *conflicts)
+            .map(|(flag, _)| flag)
+    }
+}
+
+fn differs<T: PartialEq>(asked: Option<T>, stored: T) -> bool {
+    asked.is_some_and(|asked| asked != stored)
+}
+
+fn distinct_or<T: PartialEq + Clone>(items: &[T], default: Vec<T>) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for item in items {
+        if !distinct.contains(item) {
+            distinct.push(item.clone());
+        }
+    }
+    if distinct.is_empty() {
+        default
+    } else {
+        distinct
+    }
+}
+
+fn default_reps(n: u32) -> u32 {
+    let least = if n <= 10_000_000 { 3 } else { 1 };
+    KEYS_PER_SIZE.div_ceil(n).clamp(least, 1000)
+}
+
+/// The sum of n ln n over one kernel's sorts.
+fn work(sizes: &[Size]) -> f64 {
+    sizes
+        .iter()
+        .map(|size| f64::from(size.reps) * f64::from(size.n) * f64::from(size.n).ln())
+        .sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::plan;
+
+    #[test]
+    fn the_default_plan_repeats_small_sizes_most() {
+        let plan = PlanRequest::default().plan().unwrap();
+        let reps: Vec<_> = plan.sizes.iter().map(|size| size.reps).collect();
+        assert_eq!((plan.kernels.len(), plan.cutoff), (6, 16));
+        assert_eq!(reps, [400, 127, 40, 13, 4, 3, 3, 1, 1]);
+    }
+
+    #[test]
+    fn the_cutoff_grows_to_hold_the_sample_and_aliases_count_once() {
+        let plan = plan(&["cqs:500,500", "median-of-3", "cqs:1,1"], "1e5");
+        assert_eq!((plan.cutoff, plan.kernels.len()), (1001, 2));
+    }
+
+    #[test]
+    fn a_smaller_plan_gets_less_time_for_steps() {
+        let seconds =
+            ["1e4..1e9", "1e4..1e8", "1e4..1e6", "1000"].map(|sizes| plan(&[], sizes).step_seconds);
+        assert_eq!(seconds, [25.0, 25.0, 1.8, 1.5]);
+        assert_eq!(plan(&["block"], "1e6").step_seconds, 0.0);
+    }
+}

@@ -1,0 +1,64 @@
+//! Which single steps a round takes. A case that is listed several times is visited as often.
+
+use crate::records::Case;
+use crate::{Kernel, Pivots};
+
+/// All keys in one part, so that nothing is missed; or two halves, so that every key is a coin flip.
+const KNOWN: [&[f64]; 9] = [
+    &[1.0, 0.0],
+    &[0.0, 1.0],
+    &[0.5, 0.5],
+    &[1.0, 0.0, 0.0],
+    &[0.0, 1.0, 0.0],
+    &[0.0, 0.0, 1.0],
+    &[0.5, 0.5, 0.0],
+    &[0.5, 0.0, 0.5],
+    &[0.0, 0.5, 0.5],
+];
+
+/// Denser at the ends, where the bytecodes outweigh the misses and so show their price.
+const CLASSIC_RANKS: [f64; 13] = [
+    0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98,
+];
+const DUAL_SHARES: [[f64; 3]; 8] = [
+    [0.01, 0.98, 0.01],
+    [0.025, 0.95, 0.025],
+    [0.05, 0.9, 0.05],
+    [0.1, 0.8, 0.1],
+    [0.15, 0.7, 0.15],
+    [0.25, 0.5, 0.25],
+    [0.35, 0.3, 0.35],
+    [0.45, 0.1, 0.45],
+];
+
+/// Every estimate rests on the scale, so it gets the most visits.
+const VISITS_OF_FAIR_COIN: usize = 5;
+const VISITS_OF_KERNEL: usize = 2;
+
+/// The scale and the known answers, which show whether the method works here.
+pub(super) fn screening() -> Vec<Case> {
+    let mut cases = vec![Case::FAIR_COIN; VISITS_OF_FAIR_COIN];
+    cases.extend(KNOWN.map(|tau| Case::Known(Pivots::exact(tau))));
+    cases
+}
+
+fn common() -> Vec<Case> {
+    let mut cases = [screening(), screening()].concat();
+    cases.extend(CLASSIC_RANKS.map(|rank| Case::Sweep(Pivots::exact(&[rank, 1.0 - rank]))));
+    cases.extend(DUAL_SHARES.map(|tau| Case::Sweep(Pivots::exact(&tau))));
+    cases
+}
+
+pub(super) fn for_run(kernels: &[Kernel]) -> Vec<Case> {
+    let mut cases = common();
+    for pivots in kernels.iter().filter_map(Kernel::pivots) {
+        cases.extend(vec![Case::Kernel(pivots.clone()); VISITS_OF_KERNEL]);
+    }
+    cases
+}
+
+pub(super) fn for_calibration(probabilities: impl Iterator<Item = f64>) -> Vec<Case> {
+    let mut cases = common();
+    cases.extend(probabilities.map(Case::Coin));
+    cases
+}

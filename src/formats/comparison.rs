@@ -1,0 +1,182 @@
+//! What `compare` prints and writes.
+
+use crate::Predictor;
+use crate::analysis::Calibrated;
+use crate::analysis::coefficient::Coefficient;
+use crate::analysis::comparison::{Against, Comparison, Entry};
+use crate::analysis::pivot_sweep::SweepFindings;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct ComparisonJson {
+    pub kernels: Vec<KernelRow>,
+    pub calibrations: Vec<CalibrationRow>,
+}
+
+/// `compare.csv`: a row for each machine, kernel and source.
+#[derive(Default, Serialize)]
+pub struct KernelRow {
+    pub machine: String,
+    pub cpu: String,
+    pub kernel: String,
+    pub source: Option<&'static str>,
+    pub c: Option<f64>,
+    pub c_low: Option<f64>,
+    pub c_high: Option<f64>,
+    pub nearest: Option<Predictor>,
+    pub time_n: Option<u32>,
+    pub ns_per_n_ln_n: Option<f64>,
+    pub ns_low: Option<f64>,
+    pub ns_high: Option<f64>,
+    pub c_against: Option<String>,
+    pub c_difference: Option<f64>,
+    pub c_difference_low: Option<f64>,
+    pub c_difference_high: Option<f64>,
+    pub c_paired: Option<bool>,
+    pub c_within_noise: Option<bool>,
+    pub time_against: Option<String>,
+    pub time_ratio: Option<f64>,
+    pub time_ratio_low: Option<f64>,
+    pub time_ratio_high: Option<f64>,
+    pub time_paired: Option<bool>,
+    pub time_within_noise: Option<bool>,
+    pub time_disturbed: Option<bool>,
+    pub input: String,
+}
+
+/// `compare-calibration.csv`: a row for each calibrated machine.
+#[derive(Default, Serialize)]
+pub struct CalibrationRow {
+    pub machine: String,
+    pub source: &'static str,
+    #[serde(rename = "f_0.1")]
+    pub f_1: f64,
+    #[serde(rename = "f_0.2")]
+    pub f_2: f64,
+    #[serde(rename = "f_0.3")]
+    pub f_3: f64,
+    #[serde(rename = "f_0.4")]
+    pub f_4: f64,
+    pub penalty_ns: f64,
+    pub penalty_ns_low: f64,
+    pub penalty_ns_high: f64,
+    pub xi: Option<f64>,
+    pub xi_low: Option<f64>,
+    pub xi_high: Option<f64>,
+    pub fastest: Option<String>,
+    pub fastest_relative_time: Option<f64>,
+}
+
+impl ComparisonJson {
+    pub fn of(found: &Comparison) -> Self {
+        let mut kernels = Vec::new();
+        for entry in &found.entries {
+            let own: Vec<_> = entry
+                .measurement
+                .of_misses()
+                .filter(|c| c.kernel == entry.kernel)
+                .collect();
+            if own.is_empty() {
+                kernels.push(KernelRow::without_c(found, entry));
+            }
+            kernels.extend(
+                own.into_iter()
+                    .map(|coefficient| KernelRow::with_c(found, entry, coefficient)),
+            );
+        }
+        let calibrations = found
+            .calibrated()
+            .map(|(machine, calibrated)| CalibrationRow::of(&found.names[machine], calibrated));
+        Self {
+            kernels,
+            calibrations: calibrations.collect(),
+        }
+    }
+}
+
+impl KernelRow {
+    fn without_c(found: &Comparison, entry: &Entry) -> Self {
+        let file = &entry.measurement.run.file;
+        let time = entry.time.map(|time| time.ns_per_n_ln_n);
+        let interval = time.and_then(|time| time.interval());
+        let mut row = Self {
+            machine: found.names[entry.machine].clone(),
+            cpu: file.setup.machine.cpu.clone(),
+            kernel: entry.kernel.to_string(),
+            time_n: entry.time.map(|time| time.n),
+            ns_per_n_ln_n: time.map(|time| time.value),
+            ns_low: interval.map(|time| time.low),
+            ns_high: interval.map(|time| time.high),
+            time_disturbed: entry.time.map(|time| time.is_disturbed),
+            input: file.plan.input.to_string(),
+            ..Self::default()
+        };
+        if let Some(Against {
+            machine,
+            difference,
+            is_within_noise,
+        }) = entry.time_ratio
+        {
+            row.time_against = Some(found.names[machine].clone());
+            row.time_ratio = Some(difference.estimate.value);
+            row.time_ratio_low = Some(difference.estimate.low);
+            row.time_ratio_high = Some(difference.estimate.high);
+            row.time_paired = Some(difference.paired);
+            row.time_within_noise = Some(is_within_noise);
+        }
+        row
+    }
+
+    fn with_c(found: &Comparison, entry: &Entry, coefficient: &Coefficient) -> Self {
+        let mut row = Self {
+            source: Some(coefficient.quantity.name()),
+            c: Some(coefficient.c.value),
+            c_low: Some(coefficient.c.low),
+            c_high: Some(coefficient.c.high),
+            nearest: coefficient.nearest.map(|nearest| nearest.predictor),
+            ..Self::without_c(found, entry)
+        };
+        if entry
+            .own_c
+            .is_some_and(|own| own.quantity == coefficient.quantity)
+            && let Some(Against {
+                machine,
+                difference,
+                is_within_noise,
+            }) = entry.c_difference
+        {
+            row.c_against = Some(found.names[machine].clone());
+            row.c_difference = Some(difference.estimate.value);
+            row.c_difference_low = Some(difference.estimate.low);
+            row.c_difference_high = Some(difference.estimate.high);
+            row.c_paired = Some(difference.paired);
+            row.c_within_noise = Some(is_within_noise);
+        }
+        row
+    }
+}
+
+impl CalibrationRow {
+    fn of(machine: &str, found: &Calibrated) -> Self {
+        let rates = &found.miss_rate;
+        let sweep = found.sweep.as_ref().ok();
+        let xi = sweep.map(SweepFindings::headline);
+        let fastest = sweep.map(SweepFindings::fastest);
+        Self {
+            machine: machine.into(),
+            source: rates.source(),
+            f_1: rates.curve.at(0.1),
+            f_2: rates.curve.at(0.2),
+            f_3: rates.curve.at(0.3),
+            f_4: rates.curve.at(0.4),
+            penalty_ns: rates.penalty_ns.value,
+            penalty_ns_low: rates.penalty_ns.low,
+            penalty_ns_high: rates.penalty_ns.high,
+            xi: xi.map(|fit| fit.xi),
+            xi_low: xi.and_then(|fit| fit.xi_low),
+            xi_high: xi.and_then(|fit| fit.xi_high),
+            fastest: fastest.map(|entry| entry.pivots.to_string()),
+            fastest_relative_time: fastest.map(|entry| entry.relative_time.value),
+        }
+    }
+}

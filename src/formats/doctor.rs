@@ -1,0 +1,13 @@
+//! What `doctor` prints.
+
+use missfit_harness::{CounterStatus, Machine};
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct DoctorJson {
+    pub machine: Machine,
+    pub counters: CounterStatus,
+    /// In bytes.
+    pub available_memory: Option<u64>,
+    pub noise: Vec<String>,
+}

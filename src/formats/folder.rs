@@ -1,0 +1,239 @@
+//! What `measure` and `report` print and write.
+
+use super::calibration::CalibrationJson;
+use super::cost_model::CostModelJson;
+use crate::Predictor;
+use crate::analysis::Findings;
+use crate::analysis::at_one_size::PerKey;
+use crate::analysis::coefficient::Coefficient;
+use crate::analysis::measurement::{Gap, Measurement};
+use crate::analysis::steps::{KnownAnswer, StepFindings};
+use crate::records::Quadratic;
+use crate::stats::Estimate;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct FolderJson {
+    pub folder: String,
+    #[serde(flatten)]
+    pub measurement: Option<MeasurementJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<CalibrationJson>,
+}
+
+#[derive(Serialize)]
+pub struct MeasurementJson {
+    pub tertiles_minus_median: Vec<GapRow>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost_model: Option<CostModelJson>,
+    pub fits: Vec<FitRow>,
+    pub costs: Vec<CostRow>,
+    pub per_key: Vec<PerKeyRow>,
+    pub input: String,
+    pub quadratic: Vec<Quadratic>,
+    pub nearest: Option<Predictor>,
+    pub fastest: Option<String>,
+    pub timing: TimingJson,
+}
+
+/// `fits.csv`.
+#[derive(Default, Serialize)]
+pub struct FitRow {
+    pub kernel: String,
+    pub source: &'static str,
+    #[serde(flatten)]
+    pub fit: FitColumns,
+}
+
+/// `costs.csv`.
+#[derive(Default, Serialize)]
+pub struct CostRow {
+    pub kernel: String,
+    pub quantity: &'static str,
+    #[serde(flatten)]
+    pub fit: FitColumns,
+}
+
+#[derive(Default, Serialize)]
+pub struct FitColumns {
+    pub c: f64,
+    pub c_low: f64,
+    pub c_high: f64,
+    pub d: Option<f64>,
+    pub c_one_term: Option<f64>,
+    pub c_theory: Option<f64>,
+    pub c_raw: Option<f64>,
+    pub c_raw_low: Option<f64>,
+    pub c_raw_high: Option<f64>,
+    pub d_raw: Option<f64>,
+    pub nearest: Option<Predictor>,
+    pub misfit: Option<bool>,
+}
+
+/// `per-key.csv`.
+#[derive(Default, Serialize)]
+pub struct PerKeyRow {
+    pub kernel: String,
+    pub quantity: &'static str,
+    pub n: u32,
+    pub per_key: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct GapRow {
+    pub source: &'static str,
+    pub difference: f64,
+    pub low: f64,
+    pub high: f64,
+    pub theory: Option<f64>,
+}
+
+/// How the method of estimating misses from time fared.
+#[derive(Serialize)]
+pub struct TimingJson {
+    /// Why there is no estimate, if there is none.
+    pub failure: Option<String>,
+    pub delay_ns: Option<Estimate>,
+    pub known_answers: Vec<KnownAnswerRow>,
+    /// With counters, the largest error of a c estimated from time.
+    pub error_against_counts: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct KnownAnswerRow {
+    pub kernel: String,
+    pub truth: f64,
+    pub misses_per_key: Estimate,
+    pub error: f64,
+}
+
+impl FolderJson {
+    pub fn of(found: &Findings) -> Self {
+        Self {
+            folder: found.contents.path.to_string_lossy().into(),
+            measurement: found.measurement.as_ref().map(MeasurementJson::of),
+            calibration: found.calibrated().map(CalibrationJson::of),
+        }
+    }
+}
+
+impl MeasurementJson {
+    fn of(found: &Measurement) -> Self {
+        let other_costs = found
+            .coefficients
+            .iter()
+            .filter(|cost| !cost.quantity.is_misses());
+        Self {
+            tertiles_minus_median: found.tertiles_minus_median.iter().map(GapRow::of).collect(),
+            cost_model: found
+                .cost_model
+                .as_ref()
+                .ok()
+                .map(|model| CostModelJson::of(model, found.nearest_predictor())),
+            fits: found.of_misses().map(FitRow::of).collect(),
+            costs: other_costs.map(CostRow::of).collect(),
+            per_key: found.per_key.iter().map(PerKeyRow::of).collect(),
+            input: found.run.file.plan.input.to_string(),
+            quadratic: found.run.file.quadratic.clone(),
+            nearest: found.likeness.first().map(|likeness| likeness.predictor),
+            fastest: found
+                .times
+                .first()
+                .map(|fastest| fastest.kernel.to_string()),
+            timing: TimingJson::of(&found.steps, found.timing_error()),
+        }
+    }
+}
+
+impl FitRow {
+    fn of(found: &Coefficient) -> Self {
+        Self {
+            kernel: found.kernel.to_string(),
+            source: found.quantity.name(),
+            fit: FitColumns::of(found),
+        }
+    }
+}
+
+impl CostRow {
+    fn of(found: &Coefficient) -> Self {
+        Self {
+            kernel: found.kernel.to_string(),
+            quantity: found.quantity.name(),
+            fit: FitColumns::of(found),
+        }
+    }
+}
+
+impl FitColumns {
+    fn of(found: &Coefficient) -> Self {
+        let fit = found.fit();
+        let raw = found.lines.as_ref().map(|lines| &lines.raw);
+        Self {
+            c: found.c.value,
+            c_low: found.c.low,
+            c_high: found.c.high,
+            d: fit.map(|fit| fit.d),
+            c_one_term: fit.map(|fit| fit.c_one_term),
+            c_theory: found.theory,
+            c_raw: raw.map(|raw| raw.c.value),
+            c_raw_low: raw.map(|raw| raw.c.low),
+            c_raw_high: raw.map(|raw| raw.c.high),
+            d_raw: raw.map(|raw| raw.d),
+            nearest: found.nearest.map(|nearest| nearest.predictor),
+            misfit: fit.map(|fit| fit.misfit),
+        }
+    }
+}
+
+impl PerKeyRow {
+    fn of(mean: &PerKey) -> Self {
+        let interval = mean.per_key.interval();
+        Self {
+            kernel: mean.kernel.to_string(),
+            quantity: mean.quantity.name(),
+            n: mean.n,
+            per_key: mean.per_key.value,
+            low: interval.map(|interval| interval.low),
+            high: interval.map(|interval| interval.high),
+        }
+    }
+}
+
+impl GapRow {
+    fn of(gap: &Gap) -> Self {
+        Self {
+            source: gap.source.name(),
+            difference: gap.estimate.value,
+            low: gap.estimate.low,
+            high: gap.estimate.high,
+            theory: gap.theory,
+        }
+    }
+}
+
+impl TimingJson {
+    pub(super) fn of(steps: &StepFindings, error_against_counts: Option<f64>) -> Self {
+        let clock = steps.clock.as_ref().ok();
+        let answers = clock.iter().flat_map(|clock| &clock.known_answers);
+        Self {
+            failure: steps.trusted_clock().err().map(|reason| reason.to_string()),
+            delay_ns: clock.map(|clock| clock.delay_ns),
+            known_answers: answers.map(KnownAnswerRow::of).collect(),
+            error_against_counts,
+        }
+    }
+}
+
+impl KnownAnswerRow {
+    fn of(answer: &KnownAnswer) -> Self {
+        Self {
+            kernel: answer.pivots.to_string(),
+            truth: answer.truth,
+            misses_per_key: answer.read,
+            error: answer.error(),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! What outside programs may rely on: every JSON document, and every row of a derived CSV file.
+//!
+//! A field's name is its key or column, so it must stay. `None` is null, or an empty cell. The
+//! stored files are in `records` and `store`.
+
+pub mod calibration;
+pub mod comparison;
+pub mod cost_model;
+mod csv;
+pub mod doctor;
+pub mod fit;
+pub mod folder;
+pub mod model;
+
+pub use csv::to_csv;

@@ -1,0 +1,116 @@
+//! What `predict`, `optimize` and `paper` print and write. A figure without a finite limit is null.
+
+use crate::model::{Optimum, Theory, miss_rate};
+use crate::predictor::MissRate;
+use crate::{Pivots, Predictor};
+use serde::Serialize;
+
+/// `predict` prints an array of these.
+#[derive(Serialize)]
+pub struct PredictionJson {
+    pub kernel: String,
+    pub entropy: f64,
+    pub misses: ByPredictor,
+    pub comparisons: f64,
+    pub swaps: f64,
+    pub scanned: f64,
+    pub bytecodes: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub xi: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<ByPredictor>,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct ByPredictor {
+    #[serde(rename = "1bit")]
+    pub one_bit: f64,
+    #[serde(rename = "2bit-sc")]
+    pub saturating: f64,
+    #[serde(rename = "2bit-fc")]
+    pub flip: f64,
+}
+
+/// The `coefficients.csv` of `paper`, which prints an array of these too.
+#[derive(Default, Serialize)]
+pub struct PaperRow {
+    pub kernel: &'static str,
+    #[serde(flatten)]
+    pub misses: ByPredictor,
+}
+
+/// `optimize --xi`.
+#[derive(Serialize)]
+pub struct OptimumJson {
+    pub kernel: String,
+    pub cost: f64,
+    pub symmetric_kernel: String,
+    pub symmetric_cost: f64,
+    pub gain: f64,
+    pub xi: f64,
+    pub predictor: Predictor,
+    /// For CQS.
+    pub xi_c: Option<f64>,
+}
+
+/// `optimize --tau`.
+#[derive(Serialize)]
+pub struct InverseJson {
+    pub kernel: String,
+    pub cost: f64,
+    pub xi: f64,
+    pub predictor: Predictor,
+    pub xi_c: f64,
+}
+
+impl PredictionJson {
+    pub fn of(pivots: &Pivots, xi: Option<f64>) -> Self {
+        let theory = Theory::of(pivots);
+        Self {
+            kernel: pivots.to_string(),
+            entropy: theory.entropy(),
+            misses: ByPredictor::misses(pivots),
+            comparisons: theory.comparisons(),
+            swaps: theory.swaps(),
+            scanned: theory.scanned(),
+            bytecodes: theory.bytecodes(),
+            xi,
+            cost: xi.map(|xi| ByPredictor::of(|f| theory.cost(xi, f))),
+        }
+    }
+}
+
+impl ByPredictor {
+    fn of(figure: impl Fn(MissRate) -> f64) -> Self {
+        Self {
+            one_bit: figure(miss_rate::one_bit),
+            saturating: figure(miss_rate::two_bit_saturating),
+            flip: figure(miss_rate::two_bit_flip),
+        }
+    }
+
+    pub fn misses(pivots: &Pivots) -> Self {
+        let theory = Theory::of(pivots);
+        Self::of(|f| theory.misses(f))
+    }
+
+    /// In the order of [`Predictor::PAPER`].
+    pub fn values(self) -> [f64; 3] {
+        [self.one_bit, self.saturating, self.flip]
+    }
+}
+
+impl OptimumJson {
+    pub fn of(best: &Optimum, xi: f64, predictor: Predictor, xi_c: Option<f64>) -> Self {
+        Self {
+            kernel: best.pivots.to_string(),
+            cost: best.cost,
+            symmetric_kernel: best.symmetric.to_string(),
+            symmetric_cost: best.symmetric_cost,
+            gain: (1.0 - best.cost / best.symmetric_cost).max(0.0),
+            xi,
+            predictor,
+            xi_c,
+        }
+    }
+}

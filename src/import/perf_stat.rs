@@ -1,0 +1,270 @@
+//! The output of `perf stat` for a series of commands, each with its n among the arguments.
+
+use super::Note;
+use super::gathered::Gathered;
+use crate::sizes::parse_count;
+use anyhow::Result;
+use std::collections::BTreeSet;
+
+const HEADING: &str = "Performance counter stats for ";
+const UNITS: [&str; 4] = ["msec", "ns", "seconds", "Joules"];
+
+pub(super) fn is_present(text: &str) -> bool {
+    text.contains(HEADING)
+}
+
+/// One line of counts.
+#[derive(Debug, PartialEq)]
+struct Count<'a> {
+    /// Without its PMU and its modifiers.
+    event: &'a str,
+    /// The core type's PMU on a hybrid CPU, and otherwise empty.
+    pmu: &'a str,
+    /// `None` for `<not counted>` and `<not supported>`.
+    value: Option<f64>,
+    /// For what share of the time the counter ran. perf has divided the value by it.
+    running: f64,
+}
+
+pub(super) fn read(text: &str) -> Result<Gathered> {
+    let mut table = Gathered::with_gaps();
+    let mut scaled = BTreeSet::new();
+    let mut sections = text.split(HEADING);
+    let mut line = 1 + sections.next().unwrap_or_default().matches('\n').count();
+    for section in sections {
+        let (heading, body) = section.split_once('\n').unwrap_or((section, ""));
+        add_command(&mut table, heading)?;
+        let counts = counts_in(body);
+        for count in &counts {
+            let total = total(&counts, count.event);
+            table.set(
+                count.event,
+                &total.map_or(String::new(), |total| total.to_string()),
+            )?;
+            if count.value.is_some() && count.running < 1.0 {
+                scaled.insert(count.event);
+            }
+        }
+        table.end_run(line);
+        line += section.matches('\n').count();
+    }
+    table
+        .hints
+        .notes
+        .extend(scaled.into_iter().map(|event| Note::Scaled(event.into())));
+    Ok(table)
+}
+
+/// Up to the elapsed time. After it comes the next program's own output.
+fn counts_in(body: &str) -> Vec<Count<'_>> {
+    let mut counts: Vec<Count> = Vec::new();
+    for count in body.lines().filter_map(parse_line) {
+        let is_last = count.event == "seconds";
+        // Of one event with several modifiers, the first stands.
+        if !counts
+            .iter()
+            .any(|earlier| earlier.event == count.event && earlier.pmu == count.pmu)
+        {
+            counts.push(count);
+        }
+        if is_last {
+            break;
+        }
+    }
+    counts
+}
+
+/// On a hybrid CPU each core type's count is scaled up to the whole time, which must be undone
+/// before they are added.
+fn total(counts: &[Count], event: &str) -> Option<f64> {
+    let parts: Vec<&Count> = counts
+        .iter()
+        .filter(|count| count.event == event && count.value.is_some())
+        .collect();
+    match parts[..] {
+        [] => None,
+        [only] => only.value,
+        _ => {
+            let unscaled: f64 = parts
+                .iter()
+                .filter_map(|part| Some(part.value? * part.running))
+                .sum();
+            let running: f64 = parts.iter().map(|part| part.running).sum();
+            Some(unscaled / running.clamp(1e-4, 1.0))
+        }
+    }
+}
+
+fn parse_line(line: &str) -> Option<Count<'_>> {
+    let content = line.split('#').next()?.trim();
+    let (number, rest) = match content
+        .strip_prefix("<not counted>")
+        .or(content.strip_prefix("<not supported>"))
+    {
+        Some(rest) => (None, rest),
+        None if content.starts_with(|c: char| c.is_ascii_digit()) => {
+            let (number, rest) = content.split_at(content.find(char::is_alphabetic)?);
+            // With --repeat the elapsed time has its deviation before the unit.
+            (number.split("+-").next(), rest)
+        }
+        None => return None,
+    };
+    let mut words = rest.split_whitespace();
+    let first = words.next()?;
+    let name = if UNITS.contains(&first) && first != "seconds" {
+        words.next()?
+    } else {
+        first
+    };
+    let has_decimals = UNITS.contains(&first) && first != "ns";
+    let (pmu, event) = name.split_once('/').unwrap_or(("", name));
+    Some(Count {
+        event: event.split(['/', ':']).next()?,
+        pmu,
+        value: number.and_then(|number| localised(number, has_decimals)),
+        running: running_share(line).unwrap_or(1.0),
+    })
+}
+
+/// perf groups digits as the locale does. Only a value with a unit has decimals, and then always.
+fn localised(number: &str, has_decimals: bool) -> Option<f64> {
+    let (whole, decimals) = match number.rsplit_once(['.', ',', '٫']) {
+        Some(parts) if has_decimals => parts,
+        _ => (number, ""),
+    };
+    let [whole, decimals] =
+        [whole, decimals].map(|part| part.replace(|c: char| !c.is_ascii_digit(), ""));
+    format!("{whole}.{decimals}").parse().ok()
+}
+
+/// The `(66.67%)` that ends the line of a multiplexed counter. A deviation reads `( +- 1.2% )`.
+fn running_share(line: &str) -> Option<f64> {
+    let (_, percent) = line.trim_end().strip_suffix("%)")?.rsplit_once('(')?;
+    Some(percent.replace(',', ".").trim().parse::<f64>().ok()? / 100.0)
+}
+
+/// Takes a heading such as `'./sort --size 4096' (5 runs):` apart.
+fn add_command(table: &mut Gathered, heading: &str) -> Result<()> {
+    let quoted = heading
+        .split_once('\'')
+        .and_then(|(_, rest)| rest.rsplit_once('\''));
+    let words: Vec<&str> = quoted
+        .map_or(heading, |(command, _)| command)
+        .split_whitespace()
+        .collect();
+    let has_plain_number = words
+        .iter()
+        .skip(1)
+        .any(|word| parse_count(word.rsplit('=').next().unwrap_or(word)).is_ok());
+    let mut name: Vec<String> = Vec::new();
+    let mut numbers = 0;
+    for (index, word) in words.iter().enumerate() {
+        let argument = if has_plain_number {
+            plain_number(word)
+        } else {
+            embedded_number(word)
+        };
+        let Some(Argument { key, value }) = argument.filter(|_| index > 0) else {
+            name.push(word.to_string());
+            continue;
+        };
+        numbers += 1;
+        let flag = name.pop_if(|before| {
+            key.is_empty() && before.starts_with('-') && words[index - 1] == before
+        });
+        let column = match flag.as_deref().unwrap_or(&key).trim_start_matches('-') {
+            "" => format!("arg{numbers}"),
+            column => column.into(),
+        };
+        if !has_plain_number {
+            name.push(key);
+        }
+        table.set_parameter(&column, value)?;
+    }
+    table.set_name("command", &name.join(" "))
+}
+
+struct Argument {
+    key: String,
+    value: f64,
+}
+
+/// `4096` or `--size=4096`.
+fn plain_number(word: &str) -> Option<Argument> {
+    let (key, number) = word.rsplit_once('=').unwrap_or(("", word));
+    Some(Argument {
+        key: key.into(),
+        value: parse_count(number).ok()?,
+    })
+}
+
+/// The last digits in `-n4096` or `keys_4096.txt`.
+fn embedded_number(word: &str) -> Option<Argument> {
+    let end = word.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let before = word[..end].trim_end_matches(|c: char| c.is_ascii_digit());
+    Some(Argument {
+        key: format!("{before}{}", &word[end..]),
+        value: word[before.len()..end].parse().ok()?,
+    })
+}
+
+#[test]
+fn lines_are_read_in_every_locale_and_spelling() {
+    for (line, event, value, running) in [
+        (
+            "  1,234,567      branch-misses   #  3.1% of all branches",
+            "branch-misses",
+            Some(1_234_567.0),
+            1.0,
+        ),
+        (
+            "  16.346      branch-misses:u",
+            "branch-misses",
+            Some(16_346.0),
+            1.0,
+        ),
+        (
+            "  1\u{202f}234 567   cpu_core/branch-misses/u   (75,00%)",
+            "branch-misses",
+            Some(1_234_567.0),
+            0.75,
+        ),
+        (
+            "  12,34,567  cpu_atom/branch-misses:u/  ( +-  0.10% )",
+            "branch-misses",
+            Some(1_234_567.0),
+            1.0,
+        ),
+        (
+            "  1’234  cycles  # 3.2 GHz  ( +-  0.10% )  (50.00%)",
+            "cycles",
+            Some(1234.0),
+            0.5,
+        ),
+        (
+            "  <not counted>   cpu_atom/branch-misses/   (0.00%)",
+            "branch-misses",
+            None,
+            0.0,
+        ),
+        (
+            "  1.052,25 msec task-clock:u  # 0,998 CPUs utilized",
+            "task-clock",
+            Some(1052.25),
+            1.0,
+        ),
+        (
+            "  0,125 +- 0,001 seconds time elapsed  ( +-  0,80% )",
+            "seconds",
+            Some(0.125),
+            1.0,
+        ),
+    ] {
+        let count = parse_line(line).unwrap();
+        assert_eq!(
+            (count.event, count.value, count.running),
+            (event, value, running),
+            "{line}"
+        );
+    }
+}

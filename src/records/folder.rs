@@ -1,0 +1,84 @@
+//! A folder's contents as a whole.
+
+use super::calibration::Calibration;
+use super::{Plan, Sample, Setup, StepSample};
+use crate::Kernel;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// All that a folder holds: a measurement, a calibration or both.
+pub struct Contents {
+    pub path: PathBuf,
+    pub run: Option<Run>,
+    pub calibration: Option<Calibration>,
+}
+
+/// A stored measurement.
+pub struct Run {
+    pub file: RunFile,
+    pub samples: Vec<Sample>,
+    pub steps: Vec<StepSample>,
+    /// The files whose last row was cut short, and is left out.
+    pub torn: Vec<&'static str>,
+}
+
+/// `run.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunFile {
+    #[serde(flatten)]
+    pub setup: Setup,
+    pub plan: Plan,
+    /// The ξ given on the command line.
+    pub xi: Option<f64>,
+    #[serde(default)]
+    pub quadratic: Vec<Quadratic>,
+}
+
+/// A kernel that was stopped, and the size at which it went quadratic.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Quadratic {
+    pub kernel: Kernel,
+    pub n: u32,
+}
+
+impl Contents {
+    /// The measurement's setup, or else the calibration's.
+    pub fn setup(&self) -> &Setup {
+        match (&self.run, &self.calibration) {
+            (Some(run), _) => &run.file.setup,
+            (None, Some(calibration)) => &calibration.setup,
+            (None, None) => unreachable!("a folder without either is refused"),
+        }
+    }
+
+    /// The label, a name of the CPU that people know, or else the folder's name.
+    pub fn machine_name(&self) -> String {
+        self.setup()
+            .known_name()
+            .unwrap_or_else(|| self.folder_name())
+    }
+
+    pub fn folder_name(&self) -> String {
+        match self.path.file_name() {
+            Some(name) => name.to_string_lossy().into(),
+            None => self.setup().machine.cpu.clone(),
+        }
+    }
+}
+
+impl RunFile {
+    pub fn new(setup: Setup, plan: Plan, xi: Option<f64>) -> Self {
+        Self {
+            setup,
+            plan,
+            xi,
+            quadratic: Vec::new(),
+        }
+    }
+
+    pub fn is_quadratic(&self, kernel: &Kernel) -> bool {
+        self.quadratic
+            .iter()
+            .any(|stopped| stopped.kernel == *kernel)
+    }
+}

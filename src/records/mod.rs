@@ -1,0 +1,18 @@
+//! What a result folder holds, as plain data. `experiment` makes it, `store` keeps it and
+//! `analysis` reads it.
+
+pub mod calibration;
+mod cpu_name;
+mod folder;
+mod imported;
+mod plan;
+mod sample;
+mod setup;
+mod step;
+
+pub use folder::{Contents, Quadratic, Run, RunFile};
+pub use imported::{CountKind, Counted, ImportedSeries};
+pub use plan::{CACHEGRIND_LARGEST_N, LibraryId, MAX_STEP_SECONDS, Plan, Size};
+pub use sample::{Measured, Replay, Sample, SampleKey};
+pub use setup::{FORMAT_VERSION, Setup};
+pub use step::{Case, PivotRanks, StepSample};

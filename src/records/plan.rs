@@ -1,0 +1,124 @@
+//! What a run will sort.
+
+use crate::sort::Pattern;
+use crate::{Kernel, Predictor, Sorter};
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+/// More would not fit on a plot.
+const MAX_KERNELS: usize = 48;
+/// More would make a samples.csv too large to read back.
+const MAX_SORTS: u64 = 1_000_000;
+/// Likewise for steps.csv.
+pub const MAX_STEP_SECONDS: f64 = 600.0;
+/// Valgrind is some 20 times slower than the sort.
+pub const CACHEGRIND_LARGEST_N: u32 = 1_000_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub kernels: Vec<Kernel>,
+    pub sizes: Vec<Size>,
+    pub cutoff: usize,
+    pub seed: u64,
+    pub predictors: Vec<Predictor>,
+    /// Whether the measured sorts are left out.
+    pub replay_only: bool,
+    // Format 1 lacks the rest.
+    #[serde(default)]
+    pub input: Pattern,
+    /// The time for single steps; 0 leaves them out.
+    #[serde(default)]
+    pub step_seconds: f64,
+    #[serde(default)]
+    pub cachegrind: bool,
+    #[serde(default)]
+    pub libraries: Vec<LibraryId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Size {
+    pub n: u32,
+    pub reps: u32,
+}
+
+/// What a folder knows of a shared library. It is not enough to load it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LibraryId {
+    pub name: String,
+    pub symbol: String,
+    pub sha256: String,
+}
+
+impl Plan {
+    /// Holds a new or a stored plan to the limits.
+    pub fn check(&self) -> Result<()> {
+        ensure!(
+            (1..=MAX_KERNELS).contains(&self.kernels.len()),
+            "a run takes from 1 to {MAX_KERNELS} kernels"
+        );
+        ensure!(
+            !self.predictors.is_empty(),
+            "a run takes at least one predictor"
+        );
+        let ascending = self.sizes.is_sorted_by(|a, b| a.n < b.n);
+        ensure!(
+            ascending && self.sizes.first().is_some_and(|size| size.n >= 2),
+            "the sizes must ascend from at least 2"
+        );
+        ensure!(
+            self.sorts() <= MAX_SORTS,
+            "{} sorts are more than the limit of {MAX_SORTS}; lower --reps",
+            self.sorts()
+        );
+        ensure!(
+            (0.0..=MAX_STEP_SECONDS).contains(&self.step_seconds),
+            "--step-seconds must lie from 0 to {MAX_STEP_SECONDS}"
+        );
+        ensure!(
+            !self.cachegrind || self.sizes[0].n <= CACHEGRIND_LARGEST_N,
+            "--cachegrind skips sizes above {CACHEGRIND_LARGEST_N}, which are all of these; lower --sizes"
+        );
+        self.kernels
+            .iter()
+            .try_for_each(|kernel| self.check_kernel(kernel))
+    }
+
+    fn check_kernel(&self, kernel: &Kernel) -> Result<()> {
+        ensure!(
+            !self.replay_only || self.cachegrind || kernel.pivots().is_some(),
+            "{kernel} has no replay; leave it out, add --cachegrind, or measure it without --replay-only"
+        );
+        ensure!(
+            self.input.is_permutation() || !kernel.needs_permutation(),
+            "{kernel} needs a permutation to know its pivots, and --input {} is none; use a sample, as in cqs:5,5",
+            self.input
+        );
+        if let Kernel::Library(name) = kernel {
+            ensure!(
+                self.libraries.iter().any(|library| library.name == *name),
+                "{kernel} is not loaded; add --library {name}=FILE"
+            );
+        } else {
+            Sorter::new(kernel.clone(), self.cutoff)?;
+        }
+        Ok(())
+    }
+
+    /// The number of rows that a whole run makes.
+    pub fn sorts(&self) -> u64 {
+        self.kernels.len() as u64 * self.sorts_per_kernel()
+    }
+
+    pub fn sorts_per_kernel(&self) -> u64 {
+        self.sizes.iter().map(|size| u64::from(size.reps)).sum()
+    }
+
+    pub fn largest_n(&self) -> u32 {
+        self.sizes.last().map_or(0, |size| size.n)
+    }
+
+    /// Whether the theory, the control variates and the single steps apply.
+    pub fn is_random(&self) -> bool {
+        self.input == Pattern::Random
+    }
+}

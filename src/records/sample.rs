@@ -1,0 +1,103 @@
+//! What is known about one sort.
+
+use crate::Predictor;
+use crate::model::control::Controls;
+use missfit_harness::Reading;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+/// A sort that was off its core for more than this share of its time says little about the CPU.
+const DISTURBED_SHARE: f64 = 0.1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sample {
+    /// The kernel's place in the plan.
+    pub kernel: usize,
+    pub n: u32,
+    pub rep: u32,
+    pub measured: Measured,
+    pub replay: Option<Replay>,
+    /// Valgrind's simulated misses.
+    pub cachegrind: Option<u64>,
+}
+
+/// What no two samples of a run share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SampleKey {
+    pub kernel: usize,
+    pub n: u32,
+    pub rep: u32,
+}
+
+/// What the real CPU did. What was not measured is `None`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measured {
+    pub time_ns: Option<u64>,
+    pub branch_misses: Option<u64>,
+    pub branches: Option<u64>,
+    pub instructions: Option<u64>,
+    pub cycles: Option<u64>,
+    pub context_switches: Option<u64>,
+    pub off_core_ns: Option<u64>,
+    pub other_threads_ns: Option<u64>,
+}
+
+/// What a replay counted in the partitioning steps of one sort.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Replay {
+    /// The simulated misses of each predictor.
+    pub misses: BTreeMap<Predictor, u64>,
+    /// Key comparisons.
+    pub comparisons: u64,
+    /// Swaps.
+    pub swaps: u64,
+    /// `None` for exact quantiles, whose splits involve no luck, and for inputs that are not random.
+    pub(crate) controls: Option<Controls>,
+}
+
+impl Sample {
+    pub fn key(&self) -> SampleKey {
+        SampleKey {
+            kernel: self.kernel,
+            n: self.n,
+            rep: self.rep,
+        }
+    }
+}
+
+impl Measured {
+    /// The time for which the core did none of the sort's work, on whichever thread.
+    pub fn lost_ns(&self) -> Option<u64> {
+        Some(
+            self.off_core_ns?
+                .saturating_sub(self.other_threads_ns.unwrap_or(0)),
+        )
+    }
+
+    pub fn is_disturbed(&self) -> bool {
+        match (self.lost_ns(), self.time_ns) {
+            (Some(lost), Some(time)) => lost as f64 > DISTURBED_SHARE * time as f64,
+            _ => false,
+        }
+    }
+}
+
+fn nanoseconds(time: Duration) -> u64 {
+    time.as_nanos() as u64
+}
+
+impl From<Reading> for Measured {
+    fn from(reading: Reading) -> Self {
+        Self {
+            time_ns: Some(nanoseconds(reading.time)),
+            branch_misses: reading.counts.branch_misses,
+            branches: reading.counts.branches,
+            instructions: reading.counts.instructions,
+            cycles: reading.counts.cycles,
+            context_switches: reading.context_switches,
+            off_core_ns: reading.off_core.map(nanoseconds),
+            other_threads_ns: reading.other_threads.map(nanoseconds),
+        }
+    }
+}

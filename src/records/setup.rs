@@ -1,0 +1,80 @@
+//! The program and the machine that took some samples.
+
+use super::cpu_name::known_name;
+use missfit_harness::{CounterStatus, Machine, Meter};
+use serde::{Deserialize, Serialize};
+
+/// Raise it with any change that an older release could misread, and keep reading the older ones.
+pub const FORMAT_VERSION: u64 = 2;
+
+/// `calibration.json`, and most of `run.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Setup {
+    pub format_version: u64,
+    pub tool_version: String,
+    pub compiler: String,
+    pub debug_build: bool,
+    /// In UTC.
+    pub started: String,
+    pub label: Option<String>,
+    pub machine: Machine,
+    pub counters: CounterStatus,
+}
+
+impl Setup {
+    /// This program on this machine, now.
+    pub fn here(meter: Option<&Meter>, label: Option<String>) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            tool_version: env!("CARGO_PKG_VERSION").into(),
+            compiler: env!("MISSFIT_COMPILER").into(),
+            debug_build: cfg!(debug_assertions),
+            started: jiff::Timestamp::now()
+                .strftime("%Y-%m-%dT%H:%M:%SZ")
+                .to_string(),
+            label,
+            machine: meter.map_or_else(Machine::unpinned, Meter::machine),
+            counters: meter.map_or(CounterStatus::Off, |meter| meter.counters().clone()),
+        }
+    }
+
+    /// The label, or else a name of the CPU that says which one it is.
+    pub fn known_name(&self) -> Option<String> {
+        self.label
+            .clone()
+            .or_else(|| known_name(&self.machine.cpu, self.machine.cpu_id.as_deref()))
+    }
+
+    /// The known name, or else whatever the CPU calls itself.
+    pub fn name(&self) -> String {
+        self.known_name()
+            .unwrap_or_else(|| self.machine.cpu.clone())
+    }
+
+    pub fn build(&self) -> String {
+        let debug = if self.debug_build { ", debug" } else { "" };
+        format!("missfit {}, {}{debug}", self.tool_version, self.compiler)
+    }
+
+    /// The events counted, the one for branch misses first.
+    pub fn events(&self) -> &[String] {
+        match &self.counters {
+            CounterStatus::Counting { events, .. } => events,
+            _ => &[],
+        }
+    }
+
+    pub fn is_speculative(&self) -> bool {
+        matches!(
+            self.counters,
+            CounterStatus::Counting {
+                speculative: true,
+                ..
+            }
+        )
+    }
+
+    pub fn counts_the_kernel(&self) -> bool {
+        self.events().iter().any(|event| event.ends_with(":uk"))
+    }
+}

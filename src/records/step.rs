@@ -1,0 +1,73 @@
+//! What is known about single partitioning steps. docs/timing.md explains them.
+
+use crate::Pivots;
+
+/// What a step partitions around, and why.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Case {
+    /// A bare branch that is taken with this probability. The fair one sets the scale.
+    Coin(f64),
+    /// Exact pivots under which every predictor misses nothing, or half. These test the method.
+    Known(Pivots),
+    /// Exact pivots along the range of ranks, for the cost model.
+    Sweep(Pivots),
+    /// The pivots of one of the run's kernels.
+    Kernel(Pivots),
+}
+
+impl Case {
+    pub const FAIR_COIN: Self = Self::Coin(0.5);
+
+    pub fn pivots(&self) -> Option<&Pivots> {
+        match self {
+            Self::Coin(_) => None,
+            Self::Known(pivots) | Self::Sweep(pivots) | Self::Kernel(pivots) => Some(pivots),
+        }
+    }
+}
+
+/// The shares of all keys that lie below the pivots. With one pivot, the two are equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PivotRanks {
+    pub p: f64,
+    pub q: f64,
+}
+
+/// Three steps with the same pivots, each on fresh keys: plain, and with early and late operands.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StepSample {
+    pub round: u32,
+    /// The samples of one visit follow each other, and share their pivots.
+    pub visit: u32,
+    pub case: Case,
+    pub ranks: PivotRanks,
+    pub keys: u32,
+    /// These three are of the plain step.
+    pub time_ns: u64,
+    pub branch_misses: Option<u64>,
+    pub cycles: Option<u64>,
+    /// `None` once the lagged steps have been given up.
+    pub early_ns: Option<u64>,
+    pub late_ns: Option<u64>,
+    /// The time spent on steps so far, which a resumed run goes on from.
+    pub elapsed_ms: u64,
+}
+
+impl StepSample {
+    /// With nothing measured yet.
+    pub fn blank(round: u32, visit: u32, case: &Case, ranks: PivotRanks, keys: u32) -> Self {
+        Self {
+            round,
+            visit,
+            case: case.clone(),
+            ranks,
+            keys,
+            time_ns: 0,
+            branch_misses: None,
+            cycles: None,
+            early_ns: None,
+            late_ns: None,
+            elapsed_ms: 0,
+        }
+    }
+}

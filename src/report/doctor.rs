@@ -1,0 +1,91 @@
+//! The report of `doctor`.
+
+use super::document::Content;
+use super::{Document, Warning, printable};
+use crate::formats::doctor::DoctorJson;
+use anyhow::Result;
+use missfit_harness::{CounterStatus, Machine};
+
+pub fn doctor(
+    machine: Machine,
+    counters: CounterStatus,
+    available_memory: Option<u64>,
+) -> Result<Document> {
+    let mut noise = machine.noise();
+    if machine.core.is_none() {
+        noise.push("this system cannot pin a thread to a core".into());
+    }
+    if cfg!(debug_assertions) {
+        noise.push(Warning::DebugBuild.to_string());
+    }
+    let found = DoctorJson {
+        machine,
+        counters,
+        available_memory,
+        noise,
+    };
+    let mut document = Document::new(&found)?;
+    for lines in [
+        facts(&found),
+        counter_lines(&found.counters),
+        noise_lines(&found.noise),
+    ] {
+        document.add(Content::Lines(lines));
+    }
+    Ok(document)
+}
+
+fn facts(found: &DoctorJson) -> String {
+    let machine = &found.machine;
+    let facts = [
+        ("CPU", Some(machine.cpu.clone())),
+        ("model", machine.cpu_id.clone()),
+        ("core", machine.core.map(|core| core.to_string())),
+        ("core type", machine.core_type.clone()),
+        (
+            if cfg!(target_os = "linux") {
+                "Linux"
+            } else {
+                "system"
+            },
+            machine.kernel.clone(),
+        ),
+        (
+            "memory",
+            found
+                .available_memory
+                .map(|bytes| format!("{} MB available", bytes / 1_000_000)),
+        ),
+    ];
+    let lines = facts
+        .into_iter()
+        .filter_map(|(name, fact)| Some(format!("{name:<10}{}", printable(&fact?))));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+fn counter_lines(counters: &CounterStatus) -> String {
+    match counters {
+        CounterStatus::Counting {
+            events,
+            speculative,
+        } => {
+            let mut lines = format!(
+                "hardware counters pass the self-test: {}",
+                events.join(", ")
+            );
+            if *speculative {
+                lines += &format!("\n  {}", Warning::SpeculativeEvent);
+            }
+            lines
+        }
+        CounterStatus::Unavailable(diagnosis) => diagnosis.to_string(),
+        CounterStatus::Off => "hardware counters are off".into(),
+    }
+}
+
+fn noise_lines(sources: &[String]) -> String {
+    if sources.is_empty() {
+        return "no sources of noise found".into();
+    }
+    format!("sources of noise:\n  - {}", sources.join("\n  - "))
+}

@@ -1,0 +1,183 @@
+//! `coefficients.png`: every kernel's c beside the theory. The real CPU is the subject wherever
+//! the run has a c of it.
+
+use super::figures::calibrated_label;
+use crate::analysis::measurement::Measurement;
+use crate::analysis::miss_rate::MissRateFindings;
+use crate::analysis::nearest::predictions;
+use crate::analysis::quantity::Quantity;
+use crate::model::{Theory, miss_rate};
+use crate::report::plot::palette::{self, CALIBRATED, GREY};
+use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, Style};
+use crate::{Kernel, Pivots};
+
+/// The rows and marks that both panels share.
+struct Grid<'a> {
+    found: &'a Measurement<'a>,
+    calibrated: Option<&'a MissRateFindings>,
+    kernels: Vec<&'a Kernel>,
+    sources: Vec<Quantity>,
+}
+
+pub(super) fn figure(
+    machine: &str,
+    found: &Measurement,
+    calibrated: Option<&MissRateFindings>,
+) -> Figure {
+    let plan = &found.run.file.plan;
+    let mut sources = found.fitted_sources();
+    let shows_this_cpu = !found.likeness.is_empty();
+    if shows_this_cpu {
+        // These would only hide their own theory.
+        sources.retain(|source| !matches!(source, Quantity::Simulated(predictor) if predictor.miss_rate().is_some()));
+    }
+    let kernels = plan
+        .kernels
+        .iter()
+        .filter(|&kernel| found.of_misses().any(|found| found.kernel == kernel));
+    let grid = Grid {
+        found,
+        calibrated,
+        kernels: kernels.collect(),
+        sources,
+    };
+
+    let mut panels = vec![
+        grid.values(),
+        if shows_this_cpu {
+            grid.cpu_minus_theory()
+        } else {
+            grid.simulation_minus_theory()
+        },
+    ];
+    panels.retain(Panel::has_data);
+    let (title, source) = match grid.sources.first() {
+        Some(Quantity::Timing) => (
+            format!("on {machine}"),
+            "Estimated from time, not counted. Bars are 95% intervals, with the method's own error.",
+        ),
+        Some(source) if source.is_of_this_cpu() => (
+            format!("on {machine}"),
+            "From hardware counters. Bars are 95% intervals.",
+        ),
+        _ => (
+            "in simulation".into(),
+            "Simulated by software predictors. Bars are 95% intervals.",
+        ),
+    };
+    Figure {
+        title: format!("Branch misses per n ln n {title}"),
+        source: source.into(),
+        panels,
+    }
+}
+
+impl Grid<'_> {
+    fn rows(&self) -> Axis {
+        Axis::rows(self.kernels.iter().map(ToString::to_string))
+    }
+
+    /// `None` where the theory does not apply.
+    fn pivots(&self, row: usize) -> Option<&Pivots> {
+        self.kernels[row]
+            .pivots()
+            .filter(|_| self.found.run.file.plan.is_random())
+    }
+
+    /// The predictions of one row, less `origin`.
+    fn ticks(&self, row: usize, origin: f64) -> Vec<Layer> {
+        let Some(pivots) = self.pivots(row) else {
+            return Vec::new();
+        };
+        let mut layers = Vec::new();
+        for prediction in predictions(pivots) {
+            let style = Style::new(palette::formula(prediction.predictor).colour, Mark::Tick);
+            layers.push(Layer::new(
+                format!("{} theory", prediction.predictor),
+                style,
+                [(prediction.c - origin, Axis::row(row))],
+            ));
+        }
+        if let Some(calibrated) = self.calibrated.filter(|_| self.found.likeness.is_empty()) {
+            let point = (calibrated.prediction(pivots) - origin, Axis::row(row));
+            layers.push(Layer::new(
+                calibrated_label(calibrated),
+                Style::new(CALIBRATED, Mark::Tick),
+                [point],
+            ));
+        }
+        layers
+    }
+
+    /// One source's c in one row, less `origin`.
+    fn mark(&self, row: usize, slot: usize, origin: f64) -> Option<Layer> {
+        let source = self.sources[slot];
+        let c = self
+            .found
+            .coefficient(self.kernels[row], source)?
+            .c
+            .map(|c| c - origin);
+        Some(Layer::new(
+            source.label(),
+            palette::source(source),
+            [(c, Axis::slot(row, slot, self.sources.len()))],
+        ))
+    }
+
+    fn values(&self) -> Panel {
+        let mut layers = Vec::new();
+        for row in 0..self.kernels.len() {
+            layers.extend(self.ticks(row, 0.0));
+            layers.extend((0..self.sources.len()).filter_map(|slot| self.mark(row, slot, 0.0)));
+        }
+        Panel::new("The coefficient c", Axis::new("c"), self.rows(), layers)
+    }
+
+    fn cpu_minus_theory(&self) -> Panel {
+        let mut layers = Vec::new();
+        for row in 0..self.kernels.len() {
+            let Some(pivots) = self.pivots(row) else {
+                continue;
+            };
+            let origin = Theory::of(pivots).misses(miss_rate::two_bit_saturating);
+            layers.extend(self.ticks(row, origin));
+            let real = (0..self.sources.len()).filter(|&slot| self.sources[slot].is_of_this_cpu());
+            layers.extend(real.filter_map(|slot| self.mark(row, slot, origin)));
+        }
+        Panel::new(
+            "This CPU against the 2-bit counter",
+            Axis::new("c minus that of 2bit-sc"),
+            self.rows(),
+            layers,
+        )
+    }
+
+    fn simulation_minus_theory(&self) -> Panel {
+        let mut layers = Vec::new();
+        for (row, kernel) in self.kernels.iter().enumerate() {
+            for (slot, &source) in self.sources.iter().enumerate() {
+                let theory = self
+                    .found
+                    .coefficient(kernel, source)
+                    .and_then(|found| found.theory);
+                layers.extend(theory.and_then(|theory| self.mark(row, slot, theory)));
+            }
+        }
+        if !layers.is_empty() {
+            layers.insert(
+                0,
+                Layer::new(
+                    "",
+                    Style::new(GREY, Mark::Solid),
+                    self.rows().upright_line(0.0),
+                ),
+            );
+        }
+        Panel::new(
+            "Simulation minus theory",
+            Axis::new("c minus its theory"),
+            self.rows(),
+            layers,
+        )
+    }
+}

@@ -1,0 +1,149 @@
+//! What limits the trust that a measurement deserves.
+
+use crate::Kernel;
+use crate::analysis::Reason;
+use crate::analysis::coefficient::Coefficient;
+use crate::analysis::interference::{disturbed_sorts, interference, threaded_libraries};
+use crate::analysis::measurement::{Measurement, Unfitted};
+use crate::analysis::quantity::Quantity;
+use crate::analysis::series::least_fitted_size;
+use crate::records::Run;
+use crate::report::Warning;
+use crate::report::text::listed;
+use crate::stats::Fit;
+
+/// With fewer, the scatter about the line says little about an oscillation.
+const SIZES_FOR_OSCILLATION: usize = 12;
+
+pub(in crate::report) fn warnings(found: &Measurement) -> Vec<Warning> {
+    let run = found.run;
+    let mut warnings: Vec<_> = run.torn.iter().copied().map(Warning::TornRow).collect();
+    warnings.extend(unfinished(run));
+    warnings.extend(run.file.quadratic.iter().cloned().map(Warning::Quadratic));
+    warnings.extend(
+        threaded_libraries(run)
+            .iter()
+            .map(|kernel| Warning::OtherThreads(kernel.to_string())),
+    );
+    warnings.extend(interference(run).map(|seen| Warning::CoreNotOurs {
+        seen,
+        disturbed_sorts: disturbed_sorts(run),
+    }));
+    warnings.extend(counts_rejected(run));
+    warnings.extend(near_cutoff(run));
+    warnings.extend(unfitted(found));
+    warnings.extend(hidden_oscillation(found));
+    warnings.extend(misfit(found));
+    warnings
+}
+
+/// A kernel that was stopped owes no sorts.
+fn unfinished(run: &Run) -> Option<Warning> {
+    let plan = &run.file.plan;
+    let is_owed = |kernel: &Kernel| !run.file.is_quadratic(kernel);
+    let planned = plan.sorts_per_kernel()
+        * plan.kernels.iter().filter(|kernel| is_owed(kernel)).count() as u64;
+    let done = run
+        .samples
+        .iter()
+        .filter(|sample| is_owed(&plan.kernels[sample.kernel]))
+        .count();
+    ((done as u64) < planned).then_some(Warning::Unfinished { done, planned })
+}
+
+fn counts_rejected(run: &Run) -> Option<Warning> {
+    let uncounted = run
+        .samples
+        .iter()
+        .filter(|sample| sample.measured.branch_misses.is_none())
+        .count();
+    let meant_to_count = uncounted < run.samples.len() || !run.file.setup.events().is_empty();
+    (meant_to_count && uncounted > 0).then_some(Warning::CountsRejected(uncounted))
+}
+
+fn near_cutoff(run: &Run) -> Option<Warning> {
+    let least_n = least_fitted_size(&run.file.plan);
+    (run.file.plan.sizes[0].n < least_n).then_some(Warning::NearCutoff { least_n })
+}
+
+/// One warning for each reason.
+fn unfitted(found: &Measurement) -> Vec<Warning> {
+    let mut reasons: Vec<&Reason> = Vec::new();
+    for unfitted in &found.unfitted {
+        if !reasons.contains(&&unfitted.reason) {
+            reasons.push(&unfitted.reason);
+        }
+    }
+    let mut warnings = Vec::new();
+    for reason in reasons {
+        let affected = found
+            .unfitted
+            .iter()
+            .filter(|unfitted| unfitted.reason == *reason);
+        let mut names: Vec<String> = affected.map(|unfitted| name_of(found, unfitted)).collect();
+        names.dedup();
+        warnings.push(Warning::Unfitted {
+            series: listed(names),
+            reason: reason.clone(),
+        });
+    }
+    warnings
+}
+
+/// The kernel alone, if nothing of its whole sorts was fitted.
+fn name_of(found: &Measurement, unfitted: &Unfitted) -> String {
+    let Unfitted {
+        kernel, quantity, ..
+    } = unfitted;
+    if found
+        .coefficients
+        .iter()
+        .any(|other| other.kernel == *kernel && other.lines.is_some())
+    {
+        format!("{kernel} ({})", quantity.label())
+    } else {
+        kernel.to_string()
+    }
+}
+
+fn hidden_oscillation(found: &Measurement) -> Option<Warning> {
+    let oscillating = found
+        .coefficients
+        .iter()
+        .filter(|found| found.kernel.oscillates());
+    let affected = oscillating.filter(|found| found.fit().is_some_and(can_hide_oscillation));
+    let mut kernels: Vec<&Kernel> = affected.map(|found| found.kernel).collect();
+    kernels.dedup();
+    (!kernels.is_empty()).then(|| Warning::FewSizesForOscillation(listed(kernels)))
+}
+
+fn can_hide_oscillation(fit: &Fit) -> bool {
+    let steps: Vec<f64> = fit
+        .sizes
+        .windows(2)
+        .map(|pair| (pair[1].n / pair[0].n).ln())
+        .collect();
+    fit.sizes.len() < SIZES_FOR_OSCILLATION
+        || steps.iter().all(|step| (step - steps[0]).abs() < 0.01)
+}
+
+fn misfit(found: &Measurement) -> Option<Warning> {
+    let misfits = found
+        .coefficients
+        .iter()
+        .filter(|found| misfits_unexpectedly(found));
+    let names: Vec<String> = misfits
+        .map(|found| format!("{} ({})", found.kernel, found.quantity.label()))
+        .collect();
+    (found.run.file.plan.is_random() && !names.is_empty()).then(|| Warning::Misfit {
+        series: listed(names),
+        flag: "--sizes",
+    })
+}
+
+/// Time bends with the caches, and an oscillation is expected.
+fn misfits_unexpectedly(found: &Coefficient) -> bool {
+    found.fit().is_some_and(|fit| fit.misfit)
+        && !found.kernel.oscillates()
+        && !matches!(found.quantity, Quantity::Time | Quantity::Cycles)
+}

@@ -1,0 +1,99 @@
+//! The figures that the paper has.
+
+use super::{LARGEST_XI, XI_LABEL};
+use crate::model::{Theory, skew_threshold, xi_where_best};
+use crate::report::plot::palette::{self, BLUE, GREY, INK, RED};
+use crate::report::plot::{Axis, Layer, Mark, Panel, Style};
+use crate::{Pivots, Predictor};
+
+pub fn symmetric_sampling() -> Panel {
+    against_t(
+        "CQS (3t+2, 3t+2), YQS (2t+1, 2t+1, 2t+1)",
+        |t| vec![3 * t + 2; 2],
+        |t| vec![2 * t + 1; 3],
+    )
+}
+
+pub fn skewed_sampling() -> Panel {
+    against_t(
+        "CQS (0, 6t+4), YQS (0, 6t+3, 0)",
+        |t| vec![0, 6 * t + 4],
+        |t| vec![0, 6 * t + 3, 0],
+    )
+}
+
+type Sampling = fn(usize) -> Vec<usize>;
+
+fn against_t(title: &str, classic: Sampling, dual: Sampling) -> Panel {
+    let mut layers = Vec::new();
+    for (predictor, f) in Predictor::paper_rates() {
+        for (name, colour, sampling) in [("CQS", INK, classic), ("YQS", RED, dual)] {
+            let points = (0..=20).map(|t| {
+                (
+                    t as f64,
+                    Theory::of(&Pivots::sampled(&sampling(t))).misses(f),
+                )
+            });
+            layers.push(Layer::new(
+                format!("{name}, {predictor}"),
+                Style::new(colour, palette::formula(predictor).mark),
+                points,
+            ));
+        }
+    }
+    Panel::new(
+        title,
+        Axis::new("t, for a sample of k = 6t + 5"),
+        Axis::new("misses per n ln n"),
+        layers,
+    )
+}
+
+pub fn cost_against_tau() -> Panel {
+    let mut layers = Vec::new();
+    for (xi, colour) in [
+        (5.0, INK),
+        (15.0, palette::nth(1)),
+        (30.0, palette::nth(5)),
+        (50.0, BLUE),
+    ] {
+        for (predictor, f) in Predictor::paper_rates() {
+            let style = Style::new(colour, palette::formula(predictor).mark);
+            layers.push(Layer::curve("", style, 0.01..=0.99, |tau| {
+                Theory::of_quantiles(&[tau, 1.0 - tau]).cost(xi, f)
+            }));
+        }
+        layers.push(Layer::key(
+            format!("ξ = {xi}"),
+            Style::new(colour, Mark::Square),
+        ));
+    }
+    for predictor in Predictor::PAPER {
+        layers.push(Layer::key(
+            predictor.name(),
+            Style::new(GREY, palette::formula(predictor).mark),
+        ));
+    }
+    let y = Axis::new("q = bytecodes + ξ · misses, per n ln n").between(15.0, 65.0);
+    Panel::new("", Axis::new("τ").between(0.0, 1.0), y, layers)
+}
+
+pub fn best_tau() -> Panel {
+    let mut layers = Vec::new();
+    for (predictor, f) in Predictor::paper_rates() {
+        // By the inverse, which needs no search and resolves the steep start.
+        let mut points = vec![(0.0, 0.5)];
+        for step in 0..480 {
+            let tau = 0.5 - f64::from(step) / 1000.0;
+            points.push((xi_where_best(tau, f), tau));
+        }
+        let label = format!("{predictor}, threshold ξ = {:.2}", skew_threshold(f));
+        layers.push(Layer::new(label, palette::formula(predictor), points));
+    }
+    Panel::new(
+        "",
+        Axis::new(XI_LABEL).between(0.0, LARGEST_XI),
+        Axis::new("best quantile τ*").between(0.0, 0.52),
+        layers,
+    )
+}

@@ -1,0 +1,86 @@
+//! Users' names as text that the font has and that fits.
+
+use super::canvas::text_width;
+use super::layout::LEGEND_FONT;
+use crate::report::text::printable;
+use ab_glyph::{Font, FontRef};
+
+/// Leaves room in a legend's entry for what follows the name.
+const NAME_WIDTH: f64 = 400.0;
+/// No label has room for more, and measuring text is slow.
+const MOST_CHARACTERS: usize = 200;
+
+/// `text` with an ellipsis for each run of characters that would be drawn as boxes.
+fn drawable(text: &str) -> Vec<char> {
+    let font = FontRef::try_from_slice(dejavu::sans::regular()).ok();
+    let mut characters = Vec::new();
+    for character in printable(text).chars() {
+        if font
+            .as_ref()
+            .is_some_and(|font| font.glyph_id(character).0 != 0)
+        {
+            characters.push(character);
+        } else if characters.last() != Some(&'…') {
+            characters.push('…');
+        }
+    }
+    characters
+}
+
+/// `text` on one line of at most `width`. The middle goes, as names tend to differ at their ends.
+pub(super) fn shortened(text: &str, size: f64, width: f64) -> String {
+    let characters = drawable(text);
+    let mut shown: String = characters.iter().collect();
+    let mut kept = characters.len().min(MOST_CHARACTERS);
+    while kept > 0
+        && (shown.chars().count() > MOST_CHARACTERS + 1 || text_width(&shown, size) > width)
+    {
+        kept -= 1;
+        let head = &characters[..kept / 2];
+        let tail = &characters[characters.len() - (kept - head.len())..];
+        shown = [head, &['…'], tail].concat().into_iter().collect();
+    }
+    shown
+}
+
+/// The names as they are if all fit, and otherwise each behind its number, which the tables have too.
+pub(super) fn fitted(names: &[String], size: f64, width: f64) -> Vec<String> {
+    if names
+        .iter()
+        .all(|name| shortened(name, size, width) == *name)
+    {
+        return names.to_vec();
+    }
+    let mut labels = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let number = format!("#{} ", index + 1);
+        let name = shortened(name, size, width - text_width(&number, size));
+        labels.push(number + &name);
+    }
+    labels
+}
+
+/// Names for a legend, no two alike.
+pub fn distinct_labels(names: &[String]) -> Vec<String> {
+    fitted(names, LEGEND_FONT, NAME_WIDTH)
+}
+
+#[test]
+fn long_and_undrawable_names_stay_apart() {
+    let long = "suite/sorting/unsigned_64_bit/uniform_random/single_thread/variant_";
+    let labels = distinct_labels(&[format!("{long}00"), format!("{long}01"), "快速排序".into()]);
+    assert!(
+        labels[0].starts_with("#1 suite/") && labels[1].ends_with("variant_01"),
+        "{labels:?}"
+    );
+    assert!(
+        labels
+            .iter()
+            .all(|label| text_width(label, LEGEND_FONT) < NAME_WIDTH + LEGEND_FONT)
+    );
+    assert_eq!(labels[2], "#3 …");
+    assert_eq!(
+        distinct_labels(&["médian".into(), "τ".into()]),
+        ["médian", "τ"]
+    );
+}

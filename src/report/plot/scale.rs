@@ -1,0 +1,98 @@
+//! An axis with its range and ticks settled.
+
+use super::Axis;
+use super::labels::fitted;
+use crate::stats::Estimate;
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+
+pub(super) const TICK_FONT: f64 = 17.0;
+
+pub(super) struct Scale {
+    pub low: f64,
+    pub high: f64,
+    pub ticks: Vec<Tick>,
+}
+
+pub(super) struct Tick {
+    pub at: f64,
+    pub text: String,
+}
+
+impl Scale {
+    /// A row's name may be `name_width` wide.
+    pub fn new(
+        axis: &Axis,
+        data: impl Iterator<Item = Estimate>,
+        most_ticks: usize,
+        name_width: f64,
+    ) -> Self {
+        let mut scale = match &axis.range {
+            Some(range) => Self {
+                low: *range.start(),
+                high: *range.end(),
+                ticks: Vec::new(),
+            },
+            None => Self::around(data.chain(axis.includes_zero.then_some(Estimate::bare(0.0)))),
+        };
+        if axis.row_names.is_empty() {
+            scale.ticks = scale.round_numbers(most_ticks);
+        }
+        for (index, text) in fitted(&axis.row_names, TICK_FONT, name_width)
+            .into_iter()
+            .enumerate()
+        {
+            scale.ticks.push(Tick {
+                at: Axis::row(index),
+                text,
+            });
+        }
+        scale
+    }
+
+    fn around(data: impl Iterator<Item = Estimate>) -> Self {
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
+        // plotters hangs on a range that is empty or not finite.
+        for at in data {
+            low = low.min(at.low.clamp(-1e18, 1e18));
+            high = high.max(at.high.clamp(-1e18, 1e18));
+        }
+        if low > high {
+            (low, high) = (0.0, 1.0);
+        }
+        let margin = (0.06 * (high - low)).max(1e-4 * high.abs()).max(1e-12);
+        Self {
+            low: low - margin,
+            high: high + margin,
+            ticks: Vec::new(),
+        }
+    }
+
+    fn round_numbers(&self, most: usize) -> Vec<Tick> {
+        let places = RangedCoordf64::from(self.low..self.high).key_points(most);
+        let step = match places[..] {
+            [first, second, ..] => second - first,
+            _ => self.high - self.low,
+        };
+        let decimals = (-(step * 1.001).log10().floor()).max(0.0) as usize;
+        let mut ticks = Vec::new();
+        for at in places {
+            let shown = if at.abs() < step / 4.0 { 0.0 } else { at };
+            ticks.push(Tick {
+                at,
+                text: format!("{shown:.decimals$}").replace('-', "−"),
+            });
+        }
+        ticks
+    }
+
+    pub fn covers(&self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    /// From 0 at the low end to 1 at the high one.
+    pub fn share(&self, value: f64) -> f64 {
+        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+    }
+}

@@ -1,0 +1,107 @@
+//! Finds a table's header below whatever title and notes it has.
+
+use super::delimited::{Delimited, Delimiter, is_rule};
+use super::{Column, is_number};
+use anyhow::{Result, bail, ensure};
+
+/// How many lines of title and notes may stand above the header.
+const MAX_PREAMBLE: usize = 100;
+/// A longer line is no header, and splitting it five ways would take long.
+const MAX_HEADER_BYTES: usize = 1 << 16;
+
+/// Each of the first lines, split in each way.
+fn candidates(text: &str) -> Result<Vec<Delimited<'_>>> {
+    ensure!(!text.trim().is_empty(), "the file is empty");
+    let mut all = Vec::new();
+    let mut body = text;
+    for (index, line) in text.split_inclusive('\n').take(MAX_PREAMBLE).enumerate() {
+        body = &body[line.len()..];
+        if line.len() > MAX_HEADER_BYTES {
+            continue;
+        }
+        // gnuplot's files have their header in a remark.
+        let line = line.strip_prefix("# ").unwrap_or(line);
+        for delimiter in Delimiter::ALL {
+            let header = delimiter.split(line);
+            let table = Delimited {
+                header,
+                header_line: index + 1,
+                body,
+                delimiter,
+            };
+            // Any sentence splits at blanks.
+            if delimiter != Delimiter::Blanks || table.fits_first_row() {
+                all.push(table);
+            }
+        }
+    }
+    Ok(all)
+}
+
+impl<'a> Delimited<'a> {
+    /// The table under the first line that names every required column.
+    pub fn with_columns(text: &'a str, columns: &[Column]) -> Result<Self> {
+        let best = candidates(text)?
+            .into_iter()
+            .min_by_key(|table| lacking(columns, &table.header).len());
+        let required = lacking(columns, &[]);
+        match best {
+            Some(table) if lacking(columns, &table.header).is_empty() => Ok(table),
+            Some(table) if lacking(columns, &table.header).len() < required.len() => bail!(
+                "line {}: the header has no column {}; add it or rename one",
+                table.header_line,
+                lacking(columns, &table.header).join(", ")
+            ),
+            _ => bail!(
+                "none of the first {MAX_PREAMBLE} lines is a header; it needs the columns {}, with commas, semicolons or tabs between",
+                required.join(", ")
+            ),
+        }
+    }
+
+    /// The table under the likeliest header. `known` says how many of the two columns that a fit
+    /// needs a line names; short of both, the line must look like a header.
+    pub fn with_any_columns(text: &'a str, known: impl Fn(&[String]) -> usize) -> Result<Self> {
+        let mut tables = candidates(text)?;
+        tables.retain(|table| known(&table.header) == 2 || table.fits_first_row());
+        match tables
+            .into_iter()
+            .min_by_key(|table| std::cmp::Reverse(known(&table.header)))
+        {
+            Some(table) => Ok(table),
+            None => bail!(
+                "none of the first {MAX_PREAMBLE} lines is a header above numbers; put a line such as `n,misses` on top"
+            ),
+        }
+    }
+
+    /// Whether the header is of names, and the next line has as many cells and two numbers.
+    fn fits_first_row(&self) -> bool {
+        let mut lines = self.body.lines().take(MAX_PREAMBLE);
+        let row = lines.find(|line| {
+            line.contains(char::is_alphanumeric) && !line.starts_with('#') && !is_rule(line)
+        });
+        let Some(row) = row.filter(|row| row.len() <= MAX_HEADER_BYTES) else {
+            return false;
+        };
+        let cells = self.delimiter.split(row);
+        let has_its_cells = match self.delimiter {
+            Delimiter::Blanks => cells.len() == self.header.len(),
+            Delimiter::Byte(_) => cells.len() <= self.header.len(),
+        };
+        has_its_cells
+            && numbers_in(&cells) >= 2
+            && numbers_in(&self.header) < numbers_in(&cells) - 1
+    }
+}
+
+fn numbers_in(cells: &[String]) -> usize {
+    cells.iter().filter(|cell| is_number(cell)).count()
+}
+
+fn lacking<'a>(columns: &'a [Column], header: &[String]) -> Vec<&'a str> {
+    let absent = columns
+        .iter()
+        .filter(|column| column.is_required() && column.find(header).is_none());
+    absent.map(Column::name).collect()
+}

@@ -1,0 +1,185 @@
+//! The kinds of input. All are made with whole numbers alone, so every platform gets the same keys.
+
+use super::permutation::{below, generator};
+use super::{Input, Permutation};
+use crate::NameError;
+use rand_chacha::ChaCha8Rng;
+use std::fmt;
+use std::str::FromStr;
+
+/// `nearly-sorted` has one random exchange for this many keys.
+const KEYS_PER_EXCHANGE: u32 = 100;
+
+/// What `--input` names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pattern {
+    #[default]
+    Random,
+    Sorted,
+    Reversed,
+    NearlySorted,
+    OrganPipe,
+    /// Keys drawn evenly from this many values.
+    Distinct(u32),
+    /// The key k of 1..=n is drawn with a probability proportional to 1/k.
+    Zipf,
+}
+
+impl Pattern {
+    const PLAIN: [Self; 6] = [
+        Self::Random,
+        Self::Sorted,
+        Self::Reversed,
+        Self::NearlySorted,
+        Self::OrganPipe,
+        Self::Zipf,
+    ];
+
+    /// The keys for these three arguments, on every platform and in every release.
+    pub fn input(self, seed: u64, n: u32, rep: u32) -> Input {
+        let mut rng = generator(seed, n, rep);
+        let keys = match self {
+            Self::Random => Permutation::random(seed, n, rep).0,
+            Self::Sorted => (0..n).collect(),
+            Self::Reversed => (0..n).rev().collect(),
+            Self::NearlySorted => nearly_sorted(n, &mut rng),
+            Self::OrganPipe => organ_pipe(n),
+            Self::Distinct(values) => (0..n).map(|_| below(values, &mut rng)).collect(),
+            Self::Zipf => (0..n).map(|_| zipf(n, &mut rng)).collect(),
+        };
+        Input {
+            keys,
+            is_permutation: self.is_permutation(),
+        }
+    }
+
+    pub fn is_permutation(self) -> bool {
+        !matches!(self, Self::Distinct(_) | Self::Zipf)
+    }
+
+    /// Whether every repetition gets the same keys.
+    pub fn repeats(self) -> bool {
+        matches!(
+            self,
+            Self::Sorted | Self::Reversed | Self::OrganPipe | Self::Distinct(1)
+        )
+    }
+}
+
+fn nearly_sorted(n: u32, rng: &mut ChaCha8Rng) -> Vec<u32> {
+    let mut keys: Vec<u32> = (0..n).collect();
+    for _ in 0..n.div_ceil(KEYS_PER_EXCHANGE) {
+        keys.swap(below(n, rng) as usize, below(n, rng) as usize);
+    }
+    keys
+}
+
+/// The even keys going up, then the odd ones going down.
+fn organ_pipe(n: u32) -> Vec<u32> {
+    let mut keys = Vec::with_capacity(n as usize);
+    keys.extend((0..n).step_by(2));
+    keys.extend((1..n).step_by(2).rev());
+    keys
+}
+
+/// Takes any octave, any k in it, and keeps k with the probability (the octave's first number)/k.
+fn zipf(n: u32, rng: &mut ChaCha8Rng) -> u32 {
+    loop {
+        let first = 1 << below(n.ilog2() + 1, rng);
+        let k = first + below(first, rng);
+        if k <= n && below(k, rng) < first {
+            return k;
+        }
+    }
+}
+
+impl FromStr for Pattern {
+    type Err = NameError;
+
+    fn from_str(name: &str) -> Result<Self, NameError> {
+        let name = name.trim().to_lowercase();
+        if let Some(values) = name.strip_prefix("distinct:") {
+            return match values.replace('_', "").parse() {
+                Ok(values @ 1..) => Ok(Self::Distinct(values)),
+                _ => Err(NameError(format!(
+                    "the K of distinct:K must be a whole number from 1 to {}, as in distinct:100",
+                    u32::MAX
+                ))),
+            };
+        }
+        match Self::PLAIN.into_iter().find(|pattern| pattern.to_string() == name) {
+            Some(pattern) => Ok(pattern),
+            None => Err(NameError(
+                "unknown pattern; choose random, sorted, reversed, nearly-sorted, organ-pipe, distinct:K or zipf".into(),
+            )),
+        }
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Random => f.write_str("random"),
+            Self::Sorted => f.write_str("sorted"),
+            Self::Reversed => f.write_str("reversed"),
+            Self::NearlySorted => f.write_str("nearly-sorted"),
+            Self::OrganPipe => f.write_str("organ-pipe"),
+            Self::Distinct(values) => write!(f, "distinct:{values}"),
+            Self::Zipf => f.write_str("zipf"),
+        }
+    }
+}
+
+crate::serde_by_name!(Pattern);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn the_inputs_never_change() {
+        for (name, expected) in [
+            ("random", [1, 9, 8, 2, 0, 3, 4, 7, 5, 6]),
+            ("sorted", [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]),
+            ("reversed", [9, 8, 7, 6, 5, 4, 3, 2, 1, 0]),
+            ("organ-pipe", [0, 2, 4, 6, 8, 9, 7, 5, 3, 1]),
+            ("nearly-sorted", [1, 0, 2, 3, 4, 5, 6, 7, 8, 9]),
+            ("distinct:3", [0, 0, 2, 1, 1, 1, 0, 2, 0, 0]),
+            ("zipf", [1, 5, 1, 1, 1, 1, 1, 1, 8, 10]),
+        ] {
+            let pattern: Pattern = name.parse().unwrap();
+            assert_eq!(pattern.input(1, 10, 0).keys(), expected, "{name}");
+            assert_eq!(pattern.to_string(), name);
+        }
+    }
+
+    #[test]
+    fn each_pattern_knows_whether_it_repeats_and_is_a_permutation() {
+        for pattern in Pattern::PLAIN
+            .into_iter()
+            .chain([1, 50].map(Pattern::Distinct))
+        {
+            let [mut first, second] = [0, 1].map(|rep| pattern.input(1, 501, rep).keys);
+            assert_eq!(first == second, pattern.repeats(), "{pattern}");
+            first.sort_unstable();
+            assert_eq!(
+                first.into_iter().eq(0..501),
+                pattern.is_permutation(),
+                "{pattern}"
+            );
+        }
+    }
+
+    #[test]
+    fn zipf_follows_its_law() {
+        const N: u32 = 200_000;
+        let keys = Pattern::Zipf.input(1, N, 0).keys;
+        let harmonic: f64 = (1..=N).map(|k| 1.0 / f64::from(k)).sum();
+        for k in [1, 2, 3, 7, 100] {
+            let expected = f64::from(N) / f64::from(k) / harmonic;
+            let seen = keys.iter().filter(|&&key| key == k).count();
+            assert_near(seen as f64, expected, 4.0 * expected.sqrt(), k);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! One partitioning step on its own, by the same compiled loops that sort.
+
+use super::lag::{Arrival, Lag, Slots, opaque};
+use super::observer::{Observer, Site, Unobserved};
+use super::{classic, yaroslavskiy};
+
+/// A loop with its pivots.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// No partitioning: one branch on whether each key lies below `p`.
+    Coin {
+        p: u32,
+    },
+    Classic {
+        p: u32,
+    },
+    Yaroslavskiy {
+        p: u32,
+        q: u32,
+    },
+}
+
+impl Step {
+    /// Runs the plain loop on at least two keys, and returns how many it found small.
+    pub fn plain(self, keys: &mut [u32]) -> usize {
+        self.run(keys, &mut Unobserved)
+    }
+
+    /// The same, with pivots that arrive early or late.
+    pub fn lagged(self, keys: &mut [u32], arrival: Arrival) -> usize {
+        self.run(keys, &mut Lag::new(&mut Slots::default(), arrival))
+    }
+
+    fn run(self, keys: &mut [u32], observer: &mut impl Observer) -> usize {
+        match self {
+            Self::Coin { p } => flip_coins(keys, p, observer),
+            Self::Classic { p } => {
+                let last = keys.len() - 1;
+                keys[0] = u32::MIN;
+                keys[last] = u32::MAX;
+                // SAFETY: the first key is ≤ p and the last is ≥ p.
+                unsafe { classic::partition(keys, 1..last, p, observer) - 1 }
+            }
+            Self::Yaroslavskiy { p, q } => yaroslavskiy::partition(keys, p, q, observer)[0],
+        }
+    }
+}
+
+#[inline(never)]
+fn flip_coins(keys: &[u32], p: u32, observer: &mut impl Observer) -> usize {
+    observer.during(|observer| {
+        let mut next = 0;
+        let mut heads = 0;
+        // The opaque counts keep the loop from being unrolled into several branches.
+        while let Some(&key) = keys.get(next) {
+            if observer.test(Site::C1, key < observer.lag(p)) {
+                heads = opaque(heads + 1);
+            }
+            next = opaque(next + 1);
+        }
+        heads
+    })
+}
+
+#[test]
+fn a_lagged_step_does_just_what_the_plain_one_does() {
+    let input: Vec<u32> = super::Permutation::random(1, 1000, 0).0;
+    for step in [
+        Step::Coin { p: 300 },
+        Step::Classic { p: 300 },
+        Step::Yaroslavskiy { p: 300, q: 800 },
+    ] {
+        let mut plain = input.clone();
+        let small = step.plain(&mut plain);
+        assert!((298..=301).contains(&small), "{step:?}: {small}");
+        for arrival in [Arrival::Early, Arrival::Late] {
+            let mut lagged = input.clone();
+            assert_eq!(step.lagged(&mut lagged, arrival), small);
+            assert_eq!(lagged, plain);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Means and medians.
+
+use std::ops::RangeInclusive;
+
+/// A value this many standard deviations from the median was interrupted, not unlucky.
+const OUTLIER_DEVIATIONS: f64 = 5.0;
+/// For normal noise, the standard deviation over the median absolute deviation.
+const DEVIATIONS_PER_MAD: f64 = 1.4826;
+
+/// NaN without values.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// `None` without values.
+pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    let upper = values.get(values.len() / 2)?;
+    Some((values[(values.len() - 1) / 2] + upper) / 2.0)
+}
+
+/// Where the values lie that are no outliers.
+pub fn inlier_range(values: &[f64]) -> RangeInclusive<f64> {
+    let centre = median(values.iter().copied()).unwrap_or(0.0);
+    let deviation = median(values.iter().map(|value| (value - centre).abs())).unwrap_or(0.0);
+    let reach = OUTLIER_DEVIATIONS * DEVIATIONS_PER_MAD * deviation;
+    centre - reach..=centre + reach
+}
+
+/// The mean and scatter of values that are not kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    pub count: f64,
+    pub mean: f64,
+    /// The sum of squared offsets from the mean.
+    pub squares: f64,
+}
+
+impl Tally {
+    pub fn of(value: f64) -> Self {
+        Self {
+            count: 1.0,
+            mean: value,
+            squares: 0.0,
+        }
+    }
+
+    /// Chan's update, which does not cancel as a sum of squares would.
+    pub fn merge(&mut self, other: Self) {
+        let count = self.count + other.count;
+        let offset = other.mean - self.mean;
+        self.squares += other.squares + offset * offset * self.count * other.count / count;
+        self.mean += offset * other.count / count;
+        self.count = count;
+    }
+}
+
+#[test]
+fn the_averages_agree_with_the_textbook() {
+    assert_eq!(
+        [
+            median([3.0, 1.0, 2.0]),
+            median([4.0, 1.0, 2.0, 9.0]),
+            median([])
+        ],
+        [Some(2.0), Some(3.0), None]
+    );
+    let inliers = inlier_range(&[1.0, 2.0, 3.0, 6.0, 1e6]);
+    assert!(inliers.contains(&6.0) && !inliers.contains(&1e6));
+    let mut tally = Tally::default();
+    for value in [1.0, 2.0, 6.0] {
+        tally.merge(Tally::of(1e9 + value));
+    }
+    assert_eq!(
+        tally,
+        Tally {
+            count: 3.0,
+            mean: 1e9 + 3.0,
+            squares: 14.0
+        }
+    );
+}

@@ -1,0 +1,135 @@
+//! A table that grows row by row, and of which a crash can tear only the last.
+
+use super::cells::header;
+use super::files::{csv_lines, naming};
+use crate::sheet::{Column, Kind, Row, read_rows, read_text};
+use anyhow::{Context, Result};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// Ends every row. It tells a row that was cut short from a file that just lacks its last line end.
+const COMPLETE: &str = "yes";
+
+/// How one kind of item is stored.
+pub(super) trait Layout {
+    type Item;
+
+    fn columns(&self) -> Vec<Column>;
+    fn cells(&self, item: &Self::Item) -> Vec<String>;
+    fn read(&mut self, row: &Row) -> Result<Self::Item>;
+}
+
+pub(super) struct Stored<T> {
+    pub items: Vec<T>,
+    /// Whether a last row was cut short, and left out.
+    pub torn: bool,
+}
+
+fn all_columns(layout: &impl Layout) -> Vec<Column> {
+    let mut columns = layout.columns();
+    columns.push(Column::new("complete", Kind::Text));
+    columns
+}
+
+pub(super) fn header_line(layout: &impl Layout) -> Result<Vec<u8>> {
+    csv_lines([header(&all_columns(layout))])
+}
+
+pub(super) fn lines<L: Layout>(layout: &L, items: &[L::Item]) -> Result<Vec<u8>> {
+    csv_lines(
+        items
+            .iter()
+            .map(|item| [layout.cells(item), vec![COMPLETE.into()]].concat()),
+    )
+}
+
+/// `text` without a last line that a crash or a full disk cut short.
+fn whole_part(text: &str) -> &str {
+    let last_line = text.rfind('\n').map_or(0, |end| end + 1);
+    let ending = text[last_line..].trim_end_matches(|c: char| !c.is_alphanumeric());
+    if last_line == 0 || ending.to_lowercase().ends_with(COMPLETE) {
+        text
+    } else {
+        &text[..last_line]
+    }
+}
+
+fn parse<L: Layout>(layout: &mut L, text: &str) -> Result<Stored<L::Item>> {
+    let whole = whole_part(text);
+    let items = read_rows(whole, all_columns(layout), |row| {
+        let item = layout.read(&row)?;
+        match row.text("complete") {
+            Ok(mark) if mark.eq_ignore_ascii_case(COMPLETE) => Ok(item),
+            _ => Err(row.error("the row is cut short; delete it")),
+        }
+    })?;
+    Ok(Stored {
+        items,
+        torn: !text[whole.len()..].trim().is_empty(),
+    })
+}
+
+pub(super) fn read<L: Layout>(mut layout: L, path: &Path) -> Result<Stored<L::Item>> {
+    naming(path, |path| parse(&mut layout, &read_text(path)?))
+}
+
+pub(super) struct Appender<L: Layout> {
+    layout: L,
+    file: File,
+    path: PathBuf,
+    /// What the file held when it was opened.
+    pub earlier: Vec<L::Item>,
+}
+
+impl<L: Layout> Appender<L> {
+    /// Opens or starts the file. A torn last row is cut off.
+    pub fn open(layout: L, path: &Path) -> Result<Self> {
+        naming(path, |path| Self::open_and_mend(layout, path))
+    }
+
+    fn open_and_mend(mut layout: L, path: &Path) -> Result<Self> {
+        let header = String::from_utf8(header_line(&layout)?)?;
+        let mut file = File::options().append(true).create(true).open(path)?;
+        let text = String::from_utf8(fs::read(path)?)
+            .ok()
+            .filter(|text| text.starts_with(&header) || header.starts_with(text))
+            .context(
+                "another program has saved it, so rows cannot be added; put the original back",
+            )?;
+        let earlier = if text.len() > header.len() {
+            parse(&mut layout, &text)?.items
+        } else {
+            Vec::new()
+        };
+
+        let whole = whole_part(&text);
+        if whole.len() < text.len() {
+            // Windows does not let a file be shortened through a handle that appends.
+            let writable = File::options().write(true).open(path)?;
+            writable
+                .set_len(whole.len() as u64)
+                .context("cannot cut off its torn last row")?;
+        }
+        let line_end = if whole.ends_with('\n') { "" } else { "\n" };
+        file.write_all(header.strip_prefix(whole).unwrap_or(line_end).as_bytes())?;
+        Ok(Self {
+            layout,
+            file,
+            path: path.to_owned(),
+            earlier,
+        })
+    }
+
+    /// With one write.
+    pub fn append(&mut self, items: &[L::Item]) -> Result<()> {
+        self.file
+            .write_all(&lines(&self.layout, items)?)
+            .with_context(|| {
+                format!(
+                    "cannot write {}; its complete rows are safe, and --resume goes on from them",
+                    self.path.display()
+                )
+            })
+    }
+}

@@ -1,0 +1,195 @@
+//! `fit` on what other tools write. All counts are made up, as c·n ln n + n.
+
+use crate::support::*;
+use serde_json::{Value, json};
+
+const SIZES: [u32; 4] = [1024, 8192, 65536, 524288];
+
+fn count(c: f64, n: u32) -> f64 {
+    (f64::from(n) * (c * f64::from(n).ln() + 1.0)).round()
+}
+
+/// The `text` of each size, for a series `slow` with c = 0.7 and one `fast` with c = 0.2.
+fn both(text: impl Fn(&str, u32, f64) -> String) -> String {
+    let mut all = String::new();
+    for (name, c) in [("slow", 0.7), ("fast", 0.2)] {
+        for n in SIZES {
+            all += &text(name, n, count(c, n));
+        }
+    }
+    all
+}
+
+#[track_caller]
+fn assert_series(fits: &Value, expected: &[(&str, f64)]) {
+    assert_eq!(fits.as_array().unwrap().len(), expected.len(), "{fits}");
+    for (index, &(name, c)) in expected.iter().enumerate() {
+        assert_eq!(fits[index]["series"], name);
+        assert_near(fits[index]["c"].clone(), c, 1e-3);
+    }
+}
+
+#[track_caller]
+fn assert_reads_both(text: String, flags: &str) -> Said {
+    let desk = Desk::new();
+    desk.write("file", text);
+    assert_series(
+        &desk.json(&format!("fit file {flags}")),
+        &[("slow", 0.7), ("fast", 0.2)],
+    );
+    desk.run(&format!("fit file {flags}"))
+}
+
+#[test]
+fn tables_are_read_by_their_usual_names_or_by_flags() {
+    let rows = both(|name, n, count| format!("{name},{n},{count}\n"));
+    assert_reads_both(format!("Method,Elements,PAPI_BR_MSP\n{rows}"), "");
+    assert_reads_both(
+        format!(
+            "# algorithm size branchmisses\n{}",
+            rows.replace(',', "   ")
+        ),
+        "",
+    );
+    let times = assert_reads_both(format!("algorithm,size,time_ms\n{rows}"), "");
+    assert_says(&times.out, "time_ms = c·n ln n");
+
+    let odd = format!("wer,wieviel,was,dauer\n{}", rows.replace('\n', ",7\n"));
+    assert_reads_both(
+        odd.clone(),
+        "--n-column wieviel --count-column was --series-column wer",
+    );
+    let desk = Desk::new();
+    desk.write("odd.csv", odd);
+    desk.refuses(
+        "fit odd.csv",
+        1,
+        r#""wer", "wieviel", "was", "dauer". Name it with --n-column"#,
+    );
+    desk.refuses("fit odd.csv --n-column wieviel", 1, "--count-column");
+    desk.refuses("fit odd.csv --where wer=nobody", 1, r#""fast", "slow""#);
+}
+
+#[test]
+fn another_text_column_splits_the_series_and_labels_of_repetitions_do_not() {
+    let rows = both(|name, n, count| format!("{n},{count},{name}\n"));
+    let said = assert_reads_both(format!("n,misses,flavour\n{rows}"), "");
+    assert_says(&said.err, r#""flavour" tells rows of one n apart"#);
+
+    let repeated = both(|name, n, count| {
+        format!(
+            "{name},{n},{count},2026-01-05,alpha,run 1\n{name},{n},{count},2026-01-06,beta,run 2\n"
+        )
+    });
+    let said = assert_reads_both(format!("series,n,misses,taken,host,pass\n{repeated}"), "");
+    assert!(!said.err.contains("column"), "{}", said.err);
+}
+
+#[test]
+fn names_that_only_look_different_get_a_warning() {
+    let desk = Desk::new();
+    for (first, second) in [
+        ("Hoare", "hoare"),
+        ("dual pivot", "dual  pivot"),
+        ("m\u{e9}dian", "me\u{301}dian"),
+    ] {
+        let rows = both(|name, n, count| format!("{name},{n},{count}\n"));
+        desk.write(
+            "file",
+            format!(
+                "series,n,misses\n{}",
+                rows.replace("slow", first).replace("fast", second)
+            ),
+        );
+        assert_says(
+            &desk.run("fit file").err,
+            "differ only in case, spacing or Unicode form",
+        );
+    }
+}
+
+#[test]
+fn google_benchmark_is_read_without_its_aggregates() {
+    let entries = both(|name, n, count| {
+        let run = json!({"name": format!("{name}/{n}"), "run_type": "iteration", "real_time": 5.0, "time_unit": "us", "branch-misses": count});
+        let deviation = json!({"name": format!("{name}/{n}_stddev"), "run_type": "aggregate", "real_time": 1.0, "time_unit": "us", "branch-misses": 3});
+        format!("{run},\n{deviation},\n")
+    });
+    let big_o = json!({"name": "fast_BigO", "run_type": "aggregate", "big_o": "NlgN"});
+    assert_reads_both(
+        format!(r#"{{"context": {{}}, "benchmarks": [{entries}{big_o}]}}"#),
+        "",
+    );
+
+    let rows = both(|name, n, count| {
+        format!("\"{name}/{n}\",9,5,5,ns,,,,,,{count}\n\"{name}/{n}_cv\",2,1,1,ns,,,,,,0.01\n")
+    });
+    let header = "name,iterations,real_time,cpu_time,time_unit,bytes_per_second,items_per_second,label,error_occurred,error_message";
+    assert_reads_both(format!("Running ./bench\n{header},\"misses\"\n{rows}"), "");
+}
+
+#[test]
+fn result_lines_are_found_among_other_output() {
+    let lines = both(|name, n, count| {
+        format!(
+            "sorting…\nRESULT algo={name} input=random size={n} branchmisses={count}\nRESULT algo={name} input=sorted size={n} branchmisses=9\n"
+        )
+    });
+    assert_reads_both(lines, "--where input=random");
+}
+
+#[test]
+fn perf_stat_is_read_on_a_hybrid_cpu_and_its_scaling_is_told() {
+    let output = both(|name, n, count| {
+        format!(
+            "\n Performance counter stats for '{name} {n}':\n\n  <not counted>  cpu_atom/branch-misses/u  (0,00%)\n  \
+             {count}  cpu_core/branch-misses/u  (80,00%)\n\n  0,001 seconds time elapsed\n"
+        )
+    });
+    assert_says(
+        &assert_reads_both(output, "").err,
+        "perf scaled its counts of branch-misses",
+    );
+}
+
+#[test]
+fn several_files_and_standard_input_make_several_series() {
+    let desk = Desk::new();
+    for (file, c) in [("slow.csv", 0.7), ("fast.csv", 0.2)] {
+        desk.write(
+            file,
+            format!(
+                "n,misses\n{}",
+                SIZES.map(|n| format!("{n},{}\n", count(c, n))).concat()
+            ),
+        );
+    }
+    let mut command = desk.command("fit slow.csv - --json");
+    command.stdin(std::fs::File::open(desk.path("fast.csv")).unwrap());
+    let fits = serde_json::from_str(&finish(&mut command, 0).out).unwrap();
+    assert_series(&fits, &[("slow", 0.7), ("standard input", 0.2)]);
+}
+
+#[test]
+fn a_slope_is_set_against_the_theory_and_an_impossible_one_is_told() {
+    let desk = Desk::new();
+    desk.write(
+        "file",
+        format!(
+            "series,n,misses\n{}",
+            both(|name, n, count| format!("{name},{n},{count}\n"))
+        ),
+    );
+    let fits = desk.json("fit file --against median-of-3 --plot fits.png");
+    assert!(
+        fits[0]["nearest"] == "1bit" && fits[1]["nearest"] == "3bit-sc" && desk.is_png("fits.png")
+    );
+    assert_near(fits[0]["c_nearest"].clone(), 24.0 / 35.0, 1e-9);
+    assert_eq!(desk.run("fit file").err, "");
+
+    for c in [-1.0, 60.0] {
+        let rows = SIZES.map(|n| format!("{n},{}\n", count(c, n) + 20.0 * f64::from(n)));
+        desk.write("file", format!("n,misses\n{}", rows.concat()));
+        assert_says(&desk.run("fit file").err, "no sort can have the slope");
+    }
+}

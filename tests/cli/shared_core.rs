@@ -1,0 +1,40 @@
+//! Runs that do not have their core to themselves.
+
+use crate::support::*;
+use missfit_harness::{CounterMode, Meter};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+const WARNING: &str = "the core was not ours";
+
+#[test]
+fn a_busy_loop_on_the_core_is_told() {
+    let desk = Desk::new();
+    let is_done = AtomicBool::new(false);
+    let output = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            // It chooses the same core as the program does.
+            let _pinned = Meter::new(None, CounterMode::Off).unwrap();
+            while !is_done.load(Ordering::Relaxed) {
+                std::hint::spin_loop();
+            }
+        });
+        let flags = "--sizes 3e5 --reps 6 --kernel cqs:1,1 --step-seconds 0";
+        let output = desk.command(&format!("measure {flags} --out run")).output();
+        is_done.store(true, Ordering::Relaxed);
+        output.unwrap()
+    });
+    assert_says(&String::from_utf8_lossy(&output.stderr), WARNING);
+}
+
+#[test]
+fn a_quiet_run_gets_no_warning_and_a_suspend_does() {
+    let desk = Desk::new();
+    desk.copy_stored("format-2", "run");
+    assert!(!desk.run("report run").err.contains(WARNING));
+    desk.edit_rows("run/samples.csv", |row| {
+        if row["rep"] == "0" {
+            row.insert("off_core_ns".into(), "60000000000".into());
+        }
+    });
+    assert_says(&desk.run("report run").err, WARNING);
+}

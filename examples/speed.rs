@@ -79,25 +79,35 @@ fn summary(mut ratios: Vec<f64>) -> String {
     }
 }
 
-fn compare(rival: &str, n: u32, rounds: u32, name: &str) -> Result<[String; 3]> {
+/// One kernel's ratios of times, round by round.
+#[derive(Default)]
+struct Ratios {
+    plain_over_rival: Vec<f64>,
+    replay_over_plain: Vec<f64>,
+    cachegrind_over_replay: Vec<f64>,
+}
+
+fn compare(rival: &str, n: u32, rounds: u32, name: &str) -> Result<Ratios> {
     let sorter = Sorter::new(name.parse()?, CUTOFF)?;
-    let (mut against_rival, mut against_plain, mut against_cachegrind) = (vec![], vec![], vec![]);
+    let mut ratios = Ratios::default();
     for round in 0..rounds {
         let input = Permutation::random(SEED, n, round);
         let rival = rival_seconds(rival, &input)?;
         let plain = seconds(&input, |keys| sorter.sort_permutation(keys));
-        against_rival.push(plain / rival);
+        ratios.plain_over_rival.push(plain / rival);
         if sorter.kernel().pivots().is_some() {
             let replayed = seconds(&input, |keys| {
                 drop(black_box(replay(&sorter, keys, &Predictor::PAPER)))
             });
-            against_plain.push(replayed / plain);
+            ratios.replay_over_plain.push(replayed / plain);
             if round < CACHEGRIND_ROUNDS {
-                against_cachegrind.push(cachegrind_seconds(name, n, round)? / replayed);
+                ratios
+                    .cachegrind_over_replay
+                    .push(cachegrind_seconds(name, n, round)? / replayed);
             }
         }
     }
-    Ok([against_rival, against_plain, against_cachegrind].map(summary))
+    Ok(ratios)
 }
 
 fn main() -> Result<()> {
@@ -113,8 +123,13 @@ fn main() -> Result<()> {
                 "kernel", "plain / rival", "replay / plain"
             );
             for name in kernels {
-                let [rival, plain, cachegrind] = compare(rival, n.parse()?, rounds.parse()?, name)?;
-                println!("{name:22}{rival:22}{plain:22}{cachegrind}");
+                let ratios = compare(rival, n.parse()?, rounds.parse()?, name)?;
+                println!(
+                    "{name:22}{:22}{:22}{}",
+                    summary(ratios.plain_over_rival),
+                    summary(ratios.replay_over_plain),
+                    summary(ratios.cachegrind_over_replay)
+                );
             }
         }
         _ => bail!("usage: speed RIVAL N ROUNDS KERNEL..."),

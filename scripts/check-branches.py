@@ -32,7 +32,7 @@ def events_by_function(profile):
 
 def excess_over_replay(kernel, folder):
     cachegrind = ["valgrind", "--tool=cachegrind", "--branch-sim=yes", "--cache-sim=no", "--demangle=no"]
-    measure = ["measure", "--sizes", "1e6", "--reps", "1", "--counters", "off", "--kernel", kernel, "--out", folder]
+    measure = ["measure", "--sizes", "1e6", "--reps", "1", "--counters", "off", "--step-seconds", "0", "--kernel", kernel, "--out", folder]
     done = subprocess.run([*cachegrind, f"--cachegrind-out-file={folder}/profile", missfit(), *measure], capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)

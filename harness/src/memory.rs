@@ -78,19 +78,27 @@ fn room_in_cgroup(sysfs: &Sysfs, line: &str) -> Option<u64> {
         list if list.split(',').any(|name| name == "memory") => V1,
         _ => return None,
     };
-    let room = |group: &Path| {
-        let file = |name| format!("{}/{}/{name}", hierarchy.mount, group.display());
-        let limit: u64 = sysfs.number(&file(hierarchy.limit))?;
-        let usage: u64 = sysfs.number(&file(hierarchy.usage)).unwrap_or(0);
-        let stat = sysfs.read(&file("memory.stat")).unwrap_or_default();
-        let cache = hierarchy
-            .cache
-            .iter()
-            .filter_map(|key| number_after(&stat, key))
-            .sum();
-        Some(limit.saturating_sub(usage.saturating_sub(cache)))
-    };
-    Path::new(path).ancestors().filter_map(room).min()
+    let groups = Path::new(path).ancestors();
+    groups
+        .filter_map(|group| room_in_group(sysfs, &hierarchy, group))
+        .min()
+}
+
+fn room_in_group(sysfs: &Sysfs, hierarchy: &Hierarchy, group: &Path) -> Option<u64> {
+    let folder = format!("{}/{}", hierarchy.mount, group.display());
+    let limit: u64 = sysfs.number(&format!("{folder}/{}", hierarchy.limit))?;
+    let usage: u64 = sysfs
+        .number(&format!("{folder}/{}", hierarchy.usage))
+        .unwrap_or(0);
+    let stat = sysfs
+        .read(&format!("{folder}/memory.stat"))
+        .unwrap_or_default();
+    let cache = hierarchy
+        .cache
+        .iter()
+        .filter_map(|key| number_after(&stat, key))
+        .sum();
+    Some(limit.saturating_sub(usage.saturating_sub(cache)))
 }
 
 #[test]

@@ -78,6 +78,12 @@ impl<'a> Comparison<'a> {
             .find(|entry| entry.kernel == kernel && entry.machine == machine)
     }
 
+    pub fn has_own_c(&self, machine: usize) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| entry.machine == machine && entry.own_c.is_some())
+    }
+
     /// Each machine that has a calibration, by its place.
     pub fn calibrated(&self) -> impl Iterator<Item = (usize, &'a Calibrated)> {
         self.machines

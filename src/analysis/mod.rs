@@ -15,6 +15,7 @@ mod reason;
 pub mod series;
 pub mod sort_costs;
 pub mod steps;
+mod sweep_rounds;
 #[cfg(test)]
 mod tests;
 pub mod unlike;

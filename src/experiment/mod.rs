@@ -9,6 +9,7 @@ mod library;
 mod measured_sort;
 mod memory;
 mod progress;
+mod rehearsal;
 mod replay;
 mod request;
 mod run;

@@ -1,25 +1,18 @@
 //! Carries out a plan, size by size: simulate on all cores, then measure on one.
 
 use super::measured_sort::Stopwatch;
-use super::replay::replay_input;
+use super::progress::{sort_work, step_work};
+use super::rehearsal::{Rehearsal, rehearse};
 use super::schedule::{Batch, batches};
 use super::steps::{GiveUpTest, Stepper};
 use super::{Contestant, MemoryBudget, Progress, Workers, cachegrind, step_cases, trial};
-use crate::model::Theory;
-use crate::records::{
-    CACHEGRIND_LARGEST_N, Measured, Plan, Quadratic, Replay, Sample, SampleKey, Size,
-};
+use crate::records::{Measured, Plan, Quadratic, Sample, SampleKey, Size};
 use crate::sort::Input;
 use crate::store::RunWriter;
 use anyhow::Result;
 use missfit_harness::Meter;
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
-
-/// A typical machine does this much of the progress bar's work in a second.
-const WORK_PER_SECOND: f64 = 1.2e9;
-/// How many sorts' time one sort under valgrind takes, spread over a few cores.
-const CACHEGRIND_SLOWDOWN: u64 = 6;
 
 /// What a run works with.
 pub struct Bench<'a> {
@@ -57,7 +50,7 @@ pub fn run(bench: &Bench, meter: Option<&mut Meter>, writer: &mut RunWriter) -> 
     let sorts = by_size.iter().flatten().flat_map(|batch| &batch.sorts);
     bench
         .progress
-        .begin(sorts.map(|sort| runner.work(sort)).sum::<u64>() + runner.step_work());
+        .begin(sorts.map(|sort| sort_work(&plan, sort)).sum::<u64>() + step_work(&plan));
 
     runner.stop_quadratic_kernels(trial::probe_size(&plan))?;
     for (index, (&size, batches)) in plan.sizes.iter().zip(&by_size).enumerate() {
@@ -76,12 +69,6 @@ struct Runner<'a, 'meter> {
     stopwatch: Option<Stopwatch<'meter>>,
     stepper: Stepper,
     writer: &'a mut RunWriter,
-}
-
-/// What became of an input on the way to its measured sort.
-enum Rehearsal {
-    Done(Option<Replay>),
-    Quadratic,
 }
 
 impl Runner<'_, '_> {
@@ -136,7 +123,7 @@ impl Runner<'_, '_> {
 
     fn simulate_compiled_code(&self, size: Size) -> Result<HashMap<SampleKey, u64>> {
         let mut all = HashMap::new();
-        if !uses_cachegrind(self.plan, size.n) {
+        if !self.plan.uses_cachegrind_at(size.n) {
             return Ok(all);
         }
         let kernels = self.running_kernels();
@@ -210,7 +197,7 @@ impl Runner<'_, '_> {
                     })?;
                 }
             }
-            bench.progress.advance(self.work(sort));
+            bench.progress.advance(sort_work(plan, sort));
         }
         Ok(())
     }
@@ -233,60 +220,7 @@ impl Runner<'_, '_> {
         }
         self.bench
             .progress
-            .advance(self.step_work() / self.plan.sizes.len() as u64);
+            .advance(step_work(self.plan) / self.plan.sizes.len() as u64);
         Ok(())
     }
-
-    fn step_work(&self) -> u64 {
-        (self.plan.step_seconds * WORK_PER_SECOND) as u64
-    }
-
-    fn work(&self, sort: &SampleKey) -> u64 {
-        // About two thirds of a typical kernel's time goes to misses, whose number varies little.
-        let per_level = match self.plan.kernels[sort.kernel].pivots() {
-            Some(pivots) => 2.0 * (4.0 + Theory::of(pivots).comparisons()),
-            None => 4.0,
-        };
-        let work = (per_level * f64::from(sort.n) * f64::from(sort.n).ln()) as u64;
-        if uses_cachegrind(self.plan, sort.n) {
-            CACHEGRIND_SLOWDOWN * work
-        } else {
-            work
-        }
-    }
-}
-
-fn uses_cachegrind(plan: &Plan, n: u32) -> bool {
-    plan.cachegrind && n <= CACHEGRIND_LARGEST_N
-}
-
-/// Makes sure that a built-in kernel will finish on `input`, and replays it.
-fn rehearse(
-    plan: &Plan,
-    contestant: &Contestant,
-    input: &Input,
-    keys: &mut Input,
-) -> Result<Rehearsal> {
-    let Contestant::BuiltIn(sorter) = contestant else {
-        return Ok(Rehearsal::Done(None));
-    };
-    if !plan.is_random() {
-        keys.copy_from(input);
-        if sorter.goes_quadratic_on(keys) {
-            return Ok(Rehearsal::Quadratic);
-        }
-    }
-    if sorter.kernel().pivots().is_none() {
-        return Ok(Rehearsal::Done(None));
-    }
-    keys.copy_from(input);
-    let mut replay = replay_input(sorter, keys, &plan.predictors);
-    contestant.check(keys, input)?;
-    if let Some(replay) = &mut replay
-        && !plan.is_random()
-    {
-        // Their mean is zero on random input only.
-        replay.controls = None;
-    }
-    Ok(Rehearsal::Done(replay))
 }

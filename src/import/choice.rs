@@ -1,11 +1,12 @@
 //! Decides which columns hold the size, the count and the names.
 
+use super::filter::{Conditions, Filter};
+use super::header::{listed, named, place_of};
 use super::{Hints, names};
 use crate::records::CountKind;
-use crate::sheet::{Record, Table, is_number, same_name};
-use anyhow::{Result, anyhow, bail};
+use crate::sheet::{Table, is_number};
+use anyhow::{Result, anyhow};
 use std::collections::BTreeSet;
-use std::str::FromStr;
 
 /// What the user said about the file.
 #[derive(Default)]
@@ -17,27 +18,6 @@ pub struct Request {
     pub pooled_columns: Vec<String>,
     pub filters: Vec<Filter>,
     pub min_n: f64,
-}
-
-/// `KEY=VALUE`.
-#[derive(Clone)]
-pub struct Filter {
-    key: String,
-    value: String,
-}
-
-impl FromStr for Filter {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.split_once('=') {
-            Some((key, value)) if !key.trim().is_empty() => Ok(Self {
-                key: key.trim().into(),
-                value: value.trim().into(),
-            }),
-            _ => Err("write KEY=VALUE, as in input=random"),
-        }
-    }
 }
 
 impl Request {
@@ -55,16 +35,6 @@ impl Request {
     }
 }
 
-/// `real_time` also finds `real_time (ns)`.
-fn place_of(name: &str, header: &[String]) -> Option<usize> {
-    let exact = header.iter().position(|cell| same_name(cell, name));
-    exact.or_else(|| {
-        header
-            .iter()
-            .position(|cell| same_name(cell.split(" (").next().unwrap_or(cell), name))
-    })
-}
-
 /// The columns, by their places.
 pub(super) struct Choice {
     pub n: usize,
@@ -76,30 +46,10 @@ pub(super) struct Choice {
     pub conditions: Conditions,
 }
 
-/// The filters, each with the place of its column.
-pub(super) struct Conditions(Vec<(usize, Filter)>);
-
-impl Conditions {
-    /// Several values for one column are alternatives.
-    pub fn admit(&self, record: Record) -> bool {
-        self.0.iter().all(|(place, _)| {
-            let mut alternatives = self.0.iter().filter(|(other, _)| other == place);
-            alternatives.any(|(_, filter)| is_same_value(record.cell(*place), &filter.value))
-        })
-    }
-}
-
-fn is_same_value(cell: &str, wanted: &str) -> bool {
-    cell == wanted
-        || cell
-            .parse::<f64>()
-            .is_ok_and(|number| wanted.parse() == Ok(number))
-}
-
 impl Choice {
     pub fn of(table: &dyn Table, hints: &Hints, request: &Request) -> Result<Self> {
         let header = table.header();
-        let conditions = conditions(table, &request.filters)?;
+        let conditions = Conditions::of(table, &request.filters)?;
         let varying = varying_parameters(table, hints, &conditions)?;
         let n = match &request.n_column {
             Some(name) => named(header, name, "--n-column")?,
@@ -146,62 +96,11 @@ impl Choice {
     }
 }
 
-fn listed(header: &[String]) -> String {
-    let names: Vec<String> = header
-        .iter()
-        .filter(|name| !name.is_empty())
-        .take(40)
-        .map(|name| format!("{name:?}"))
-        .collect();
-    names.join(", ")
-}
-
-fn named(header: &[String], name: &str, flag: &str) -> Result<usize> {
-    place_of(name, header).ok_or_else(|| {
-        anyhow!(
-            "there is no column {name:?} for {flag}; the columns are {}",
-            listed(header)
-        )
-    })
-}
-
 fn cannot_choose(what: &str, header: &[String], flag: &str) -> anyhow::Error {
     anyhow!(
         "cannot tell which column holds {what}; the columns are {}. Name it with {flag}",
         listed(header)
     )
-}
-
-fn conditions(table: &dyn Table, filters: &[Filter]) -> Result<Conditions> {
-    let mut conditions = Vec::new();
-    for filter in filters {
-        let place = named(table.header(), &filter.key, "--where")?;
-        check_occurs(table, place, filter)?;
-        conditions.push((place, filter.clone()));
-    }
-    Ok(Conditions(conditions))
-}
-
-fn check_occurs(table: &dyn Table, place: usize, filter: &Filter) -> Result<()> {
-    let mut occurs = false;
-    let mut some_values = BTreeSet::new();
-    table.scan(&mut |record| {
-        occurs |= is_same_value(record.cell(place), &filter.value);
-        if some_values.len() < 20 && !occurs {
-            some_values.insert(record.cell(place).to_owned());
-        }
-        Ok(())
-    })?;
-    if !occurs {
-        let values: Vec<String> = some_values.into_iter().collect();
-        bail!(
-            "no row has {}={} for --where; its values include {}",
-            filter.key,
-            filter.value,
-            listed(&values)
-        );
-    }
-    Ok(())
 }
 
 /// The numbers in the runs' names that are not the same throughout.

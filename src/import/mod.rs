@@ -1,16 +1,20 @@
 //! Reads other tools' files into series of counts. docs/other-tools.md describes the formats.
 
 mod choice;
+mod filter;
 mod gathered;
 mod google_benchmark;
 mod grouping;
+mod header;
 mod names;
 mod note;
+mod perf_command;
 mod perf_stat;
 mod result_lines;
 mod survey;
 
-pub use choice::{Filter, Request};
+pub use choice::Request;
+pub use filter::Filter;
 pub use names::lookalikes;
 pub use note::Note;
 

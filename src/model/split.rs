@@ -64,19 +64,20 @@ impl Split {
 
     /// H(t) = Σ αᵢ/κ·(H_κ − H_αᵢ), or H*(τ) = −Σ τᵢ ln τᵢ.
     pub fn entropy(&self) -> f64 {
-        // ψ(x + 1) is the harmonic number H_x less a constant, which cancels.
-        let log = |x: f64| {
-            if self.finite {
-                digamma(x + 1.0)
-            } else {
-                x.ln()
-            }
-        };
-        let whole = log(self.total);
+        let whole = self.log(self.total);
         (0..3)
             .filter(|&i| self.weights[i] > 0.0)
-            .map(|i| self.mean(i) * (whole - log(self.weights[i])))
+            .map(|i| self.mean(i) * (whole - self.log(self.weights[i])))
             .sum()
+    }
+
+    /// ln x, or for a finite sample ψ(x + 1): the harmonic number H_x minus a constant, which cancels.
+    fn log(&self, x: f64) -> f64 {
+        if self.finite {
+            digamma(x + 1.0)
+        } else {
+            x.ln()
+        }
     }
 
     pub fn comparisons(&self) -> f64 {
@@ -144,17 +145,18 @@ impl Split {
         if !self.dual {
             return f(t1);
         }
-        // A site that is never reached has no branch probability.
-        let site = |frequency: f64, taken: f64| {
-            if frequency > 0.0 {
-                frequency * f(taken.min(1.0))
-            } else {
-                0.0
-            }
-        };
-        site(t1 + t2, t2 + t3)
-            + site((t1 + t2) * (t2 + t3), t2 / (t2 + t3))
-            + site(t3, t1 + t2)
-            + site(t3 * (t1 + t2), t1 / (t1 + t2))
+        site_misses(t1 + t2, t2 + t3, &f)
+            + site_misses((t1 + t2) * (t2 + t3), t2 / (t2 + t3), &f)
+            + site_misses(t3, t1 + t2, &f)
+            + site_misses(t3 * (t1 + t2), t1 / (t1 + t2), &f)
+    }
+}
+
+/// A site that is never reached has no branch probability.
+fn site_misses(frequency: f64, probability: f64, f: impl Fn(f64) -> f64) -> f64 {
+    if frequency > 0.0 {
+        frequency * f(probability.min(1.0))
+    } else {
+        0.0
     }
 }

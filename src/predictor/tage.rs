@@ -55,6 +55,15 @@ struct Table {
 }
 
 impl Table {
+    /// Of two free entries, the one with the shorter history is twice as likely.
+    fn odds_of_allocation(&self, place: usize) -> u32 {
+        if self.entries[self.index].useful == 0 {
+            8 >> place
+        } else {
+            0
+        }
+    }
+
     fn new(length: u32) -> Self {
         let folded = [INDEX_BITS, TAG_BITS, TAG_BITS - 1].map(|bits| Folded::new(length, bits));
         Self {
@@ -125,18 +134,10 @@ impl Tage {
     /// After a miss, claims an entry in a table from `first` on, or makes room for next time.
     fn allocate(&mut self, first: usize, taken: bool) {
         let longer = &mut self.tables[first..];
-        // Of two free entries, the one with the shorter history is twice as likely.
-        let odds = |index: usize, table: &Table| {
-            if table.entries[table.index].useful == 0 {
-                8 >> index
-            } else {
-                0
-            }
-        };
         let total: u32 = longer
             .iter()
             .enumerate()
-            .map(|(index, table)| odds(index, table))
+            .map(|(index, table)| table.odds_of_allocation(index))
             .sum();
         if total == 0 {
             return longer
@@ -145,7 +146,7 @@ impl Tage {
         }
         let mut ticket = self.rng.next_u32() % total;
         for (index, table) in longer.iter_mut().enumerate() {
-            match ticket.checked_sub(odds(index, table)) {
+            match ticket.checked_sub(table.odds_of_allocation(index)) {
                 Some(rest) => ticket = rest,
                 None => {
                     return *table.entry() = Entry {

@@ -117,6 +117,10 @@ impl Plan {
         self.sizes.last().map_or(0, |size| size.n)
     }
 
+    pub fn uses_cachegrind_at(&self, n: u32) -> bool {
+        self.cachegrind && n <= CACHEGRIND_LARGEST_N
+    }
+
     /// Whether the theory, the control variates and the single steps apply.
     pub fn is_random(&self) -> bool {
         self.input == Pattern::Random

@@ -58,10 +58,18 @@ pub fn fit_slope(points: &[Point], noise: Noise, shape: Line) -> Result<Fit, Fit
 
 /// The same without controls, from each n, ascending, with the tally of its count/n.
 pub fn fit_tallies(tallies: &[(f64, Tally)]) -> Result<Fit, FitError> {
-    fit_means(
+    let mut fit = fit_means(
         SizeMeans::of_tallies(tallies, Noise::Unknown),
         Line::Straight,
-    )
+    )?;
+    // Against repetitions that are all alike, even the rounding of the counts is more than noise.
+    if tallies.iter().all(|(_, tally)| tally.squares == 0.0) {
+        fit.misfit &= fit
+            .sizes
+            .iter()
+            .any(|size| differs_visibly(size.per_key.value, fit.at(size.n.ln())));
+    }
+    Ok(fit)
 }
 
 fn fit_means(means: SizeMeans, shape: Line) -> Result<Fit, FitError> {
@@ -168,7 +176,10 @@ fn exceeds_chance(ratio: f64, above: f64, below: f64, level: f64) -> bool {
 /// Without repetitions: whether a third term, a constant cost or a curvature, explains the residuals.
 fn bends(sizes: &[SizeMean]) -> bool {
     let straight = line(sizes, 0.0);
-    if !sizes.iter().any(|size| lies_visibly_off(size, &straight)) {
+    if !sizes
+        .iter()
+        .any(|size| differs_visibly(size.mean, straight.predict(&[size.n.ln(), 1.0])))
+    {
         return false;
     }
     let with_constant = weighted(sizes, 0.0, |n| vec![n.ln(), 1.0, n.recip()]);
@@ -186,8 +197,8 @@ fn bends(sizes: &[SizeMean]) -> bool {
     )
 }
 
-fn lies_visibly_off(size: &SizeMean, line: &Solution) -> bool {
-    (size.mean - line.predict(&[size.n.ln(), 1.0])).abs() > 1e-3 * size.mean.abs()
+fn differs_visibly(mean: f64, fitted: f64) -> bool {
+    (mean - fitted).abs() > 1e-3 * mean.abs()
 }
 
 /// The variance to add at every size for the residuals to be as large as expected (Paule and Mandel).

@@ -82,7 +82,7 @@ fn another_text_column_splits_the_series_and_labels_of_repetitions_do_not() {
         )
     });
     let said = assert_reads_both(format!("series,n,misses,taken,host,pass\n{repeated}"), "");
-    assert!(!said.err.contains("column"), "{}", said.err);
+    assert_eq!(said.err, "");
 }
 
 #[test]

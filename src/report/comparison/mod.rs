@@ -1,6 +1,7 @@
 //! The report of `compare`.
 
 mod figures;
+mod machines;
 mod tables;
 
 use super::table::Table;
@@ -40,7 +41,7 @@ pub fn comparison(found: &Comparison) -> Result<Document> {
         .into_iter()
         .for_each(|table| document.table(table));
     document.figure("compare-time.png", figures::times(found));
-    document.table(tables::machine_figures(found));
+    document.table(machines::table(found));
     document.figure("compare-miss-rate.png", figures::miss_rates(found));
 
     document.detail = Detail::Verbose;

@@ -1,11 +1,9 @@
-//! A comparison's tables.
+//! A comparison's tables of kernels.
 
 use crate::analysis::comparison::{Against, Comparison, Entry};
-use crate::analysis::measurement::CostModel;
 use crate::analysis::quantity::Quantity;
-use crate::analysis::{Calibrated, Findings};
 use crate::report::table::Table;
-use crate::report::text::{self, decimals_of, fixed, interval, listed, plus_minus, with_interval};
+use crate::report::text::{decimals_of, fixed, interval, listed, plus_minus, with_interval};
 use std::collections::BTreeSet;
 
 /// Kernels down and machines across.
@@ -60,14 +58,8 @@ pub(super) fn remark_on_c(found: &Comparison) -> Option<String> {
     {
         remarks.push("Some of these are estimates and some are counts, so differences are taken only within each kind.".into());
     }
-    let has_c = |machine: &usize| {
-        found
-            .entries
-            .iter()
-            .any(|entry| entry.machine == *machine && entry.own_c.is_some())
-    };
     let without: Vec<_> = (0..found.machines.len())
-        .filter(|machine| !has_c(machine))
+        .filter(|&machine| !found.has_own_c(machine))
         .map(|machine| &found.names[machine])
         .collect();
     if !without.is_empty() {
@@ -191,95 +183,6 @@ fn times_at(found: &Comparison, n: u32) -> Table {
         ]);
     }
     table
-}
-
-/// What is known of each machine as a whole, with machines across.
-pub(super) fn machine_figures(found: &Comparison) -> Table {
-    type Cell = fn(&Findings) -> Option<String>;
-    let rows: [(&str, Cell); 8] = [
-        ("nearest predictor", nearest_predictor),
-        ("ξ of CQS, from measure", measured_xi),
-        ("ξ of CQS, from calibrate", |machine| {
-            calibrated_xi(machine.calibrated()?)
-        }),
-        ("misses in calibrate", |machine| {
-            Some(machine.calibrated()?.miss_rate.label().into())
-        }),
-        ("f(0.1) to f(0.4)", |machine| {
-            Some(miss_rates(machine.calibrated()?))
-        }),
-        ("penalty in ns", |machine| {
-            Some(plus_minus(machine.calibrated()?.miss_rate.penalty_ns, 2))
-        }),
-        ("penalty in cycles", |machine| {
-            Some(penalty_cycles(machine.calibrated()?))
-        }),
-        ("best pivot / median-of-3", |machine| {
-            best_pivot(machine.calibrated()?)
-        }),
-    ];
-    let mut table = Table::new(
-        "The machines",
-        [&[String::new()], &found.names[..]].concat(),
-    );
-    for (name, cell) in rows {
-        let cells: Vec<String> = found
-            .machines
-            .iter()
-            .map(|machine| cell(machine).unwrap_or_default())
-            .collect();
-        if cells.iter().any(|cell| !cell.is_empty()) {
-            table.add_row([vec![name.into()], cells].concat());
-        }
-    }
-    table
-}
-
-fn nearest_predictor(machine: &Findings) -> Option<String> {
-    Some(
-        machine
-            .measurement
-            .as_ref()?
-            .likeness
-            .first()?
-            .predictor
-            .to_string(),
-    )
-}
-
-fn measured_xi(machine: &Findings) -> Option<String> {
-    match &machine.measurement.as_ref()?.cost_model {
-        Ok(CostModel::Steps(costs)) => Some(text::xi(&costs.classic.fit)),
-        _ => None,
-    }
-}
-
-fn calibrated_xi(found: &Calibrated) -> Option<String> {
-    let fit = found.sweep.as_ref().ok()?.headline();
-    Some(text::xi(fit) + if fit.is_good() { "" } else { ", bad fit" })
-}
-
-fn miss_rates(found: &Calibrated) -> String {
-    [0.1, 0.2, 0.3, 0.4]
-        .map(|p| fixed(found.miss_rate.curve.at(p), 3))
-        .join(" ")
-}
-
-fn penalty_cycles(found: &Calibrated) -> String {
-    plus_minus(found.miss_rate.penalty_cycles, 1)
-        + if found.miss_rate.cycles_counted {
-            ""
-        } else {
-            " est."
-        }
-}
-
-fn best_pivot(found: &Calibrated) -> Option<String> {
-    let fastest = found.sweep.as_ref().ok()?.fastest();
-    Some(format!(
-        "{}, {:.2}",
-        fastest.pivots, fastest.relative_time.value
-    ))
 }
 
 pub(super) fn simulated(found: &Comparison) -> Table {

@@ -1,7 +1,7 @@
 //! `coefficients.png`: every kernel's c beside the theory. The real CPU is the subject wherever
 //! the run has a c of it.
 
-use super::figures::calibrated_label;
+use super::miss_figure::calibrated_label;
 use crate::analysis::measurement::Measurement;
 use crate::analysis::miss_rate::MissRateFindings;
 use crate::analysis::nearest::predictions;

@@ -3,6 +3,7 @@
 mod coefficient_figure;
 mod details;
 mod figures;
+mod miss_figure;
 mod sentences;
 mod summary;
 mod warnings;
@@ -12,7 +13,7 @@ pub(super) use warnings::warnings;
 use super::{Detail, Document, steps};
 use crate::analysis::Calibrated;
 use crate::analysis::measurement::{CostModel, Measurement};
-use figures::Misses;
+use miss_figure::Misses;
 
 pub(super) fn add(
     document: &mut Document,
@@ -41,11 +42,11 @@ pub(super) fn add(
     }
     document.figure(
         "misses-hardware.png",
-        figures::misses(machine, found, miss_rate, Misses::Counted),
+        miss_figure::figure(machine, found, miss_rate, Misses::Counted),
     );
     document.figure(
         "misses-simulated.png",
-        figures::misses(machine, found, miss_rate, Misses::Simulated),
+        miss_figure::figure(machine, found, miss_rate, Misses::Simulated),
     );
     if let Ok(clock) = &found.steps.clock {
         document.heading("The estimate from time");

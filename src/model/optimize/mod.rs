@@ -1,0 +1,44 @@
+//! The pivots that minimise q_ξ.
+
+mod quantiles;
+mod sample;
+
+pub use quantiles::{MAX_XI, best_quantiles};
+pub use sample::{MAX_SAMPLE, SampleCosts, best_sample};
+
+use super::Theory;
+use crate::Pivots;
+use std::f64::consts::LN_2;
+
+/// The best pivots, and the symmetric ones to compare them with.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The best pivots. Of CQS's two mirror images, the one with the smaller pivot.
+    pub pivots: Pivots,
+    /// Their q_ξ.
+    pub cost: f64,
+    /// The median or the tertiles; the best of the nearest ones, if k does not allow them.
+    pub symmetric: Pivots,
+    /// Their q_ξ.
+    pub symmetric_cost: f64,
+}
+
+/// ξ_c, above which CQS does better with a skewed pivot: where q_ξ''(½) = 0.
+pub fn skew_threshold(f: impl Fn(f64) -> f64) -> f64 {
+    let second_difference = |h: f64| (f(0.5 + h) - 2.0 * f(0.5) + f(0.5 - h)) / (h * h);
+    let curvature = (4.0 * second_difference(5e-4) - second_difference(1e-3)) / 3.0;
+    // At ½ the bytecode toll is 10.5 with curvature −36, and H* is ln 2 with curvature −4.
+    (42.0 - 36.0 * LN_2) / (-curvature * LN_2 - 4.0 * f(0.5))
+}
+
+/// The ξ at which CQS's best pivot is the quantile `tau`: where q_ξ'(τ) = 0. For ½ it is ξ_c.
+pub fn xi_where_best(tau: f64, f: impl Fn(f64) -> f64) -> f64 {
+    let tau = tau.min(1.0 - tau);
+    if tau > 0.4999 {
+        return skew_threshold(f);
+    }
+    let [below, above] =
+        [1.0 - 1e-4, 1.0 + 1e-4].map(|by| Theory::of_quantiles(&[tau * by, 1.0 - tau * by]));
+    (below.bytecodes() - above.bytecodes()) / (above.misses(&f) - below.misses(&f))
+}

@@ -1,0 +1,95 @@
+//! A comparison's table of what is known of each machine as a whole.
+
+use crate::analysis::comparison::Comparison;
+use crate::analysis::measurement::CostModel;
+use crate::analysis::{Calibrated, Findings};
+use crate::report::table::Table;
+use crate::report::text::{self, fixed, plus_minus};
+
+pub(super) fn table(found: &Comparison) -> Table {
+    type Cell = fn(&Findings) -> Option<String>;
+    let rows: [(&str, Cell); 8] = [
+        ("nearest predictor", nearest_predictor),
+        ("ξ of CQS, from measure", measured_xi),
+        ("ξ of CQS, from calibrate", |machine| {
+            calibrated_xi(machine.calibrated()?)
+        }),
+        ("misses in calibrate", |machine| {
+            Some(machine.calibrated()?.miss_rate.label().into())
+        }),
+        ("f(0.1) to f(0.4)", |machine| {
+            Some(miss_rates(machine.calibrated()?))
+        }),
+        ("penalty in ns", |machine| {
+            Some(plus_minus(machine.calibrated()?.miss_rate.penalty_ns, 2))
+        }),
+        ("penalty in cycles", |machine| {
+            Some(penalty_cycles(machine.calibrated()?))
+        }),
+        ("best pivot / median-of-3", |machine| {
+            best_pivot(machine.calibrated()?)
+        }),
+    ];
+    let mut table = Table::new(
+        "The machines",
+        [&[String::new()], &found.names[..]].concat(),
+    );
+    for (name, cell) in rows {
+        let cells: Vec<String> = found
+            .machines
+            .iter()
+            .map(|machine| cell(machine).unwrap_or_default())
+            .collect();
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            table.add_row([vec![name.into()], cells].concat());
+        }
+    }
+    table
+}
+
+fn nearest_predictor(machine: &Findings) -> Option<String> {
+    Some(
+        machine
+            .measurement
+            .as_ref()?
+            .likeness
+            .first()?
+            .predictor
+            .to_string(),
+    )
+}
+
+fn measured_xi(machine: &Findings) -> Option<String> {
+    match &machine.measurement.as_ref()?.cost_model {
+        Ok(CostModel::Steps(costs)) => Some(text::xi(&costs.classic.fit)),
+        _ => None,
+    }
+}
+
+fn calibrated_xi(found: &Calibrated) -> Option<String> {
+    let fit = found.sweep.as_ref().ok()?.headline();
+    Some(text::xi(fit) + if fit.is_good() { "" } else { ", bad fit" })
+}
+
+fn miss_rates(found: &Calibrated) -> String {
+    [0.1, 0.2, 0.3, 0.4]
+        .map(|p| fixed(found.miss_rate.curve.at(p), 3))
+        .join(" ")
+}
+
+fn penalty_cycles(found: &Calibrated) -> String {
+    plus_minus(found.miss_rate.penalty_cycles, 1)
+        + if found.miss_rate.cycles_counted {
+            ""
+        } else {
+            " est."
+        }
+}
+
+fn best_pivot(found: &Calibrated) -> Option<String> {
+    let fastest = found.sweep.as_ref().ok()?.fastest();
+    Some(format!(
+        "{}, {:.2}",
+        fastest.pivots, fastest.relative_time.value
+    ))
+}

@@ -26,6 +26,14 @@ for object in rsbegin rsend; do
 done
 export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUSTFLAGS="-L $startup"
 
+# Rust's standard library takes random bytes from a DLL that wine 8.0 lacks.
+x86_64-w64-mingw32-gcc -shared -Wall -Wextra -Werror -x c -o "$startup/bcryptprimitives.dll" - <<'C'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T size) { return RtlGenRandom(bytes, (ULONG)size); }
+C
+export WINEPATH=$startup
+
 cargo test -Zbuild-std --workspace --tests --release --target $target --no-fail-fast
 
 work=$(mktemp -d)

@@ -149,8 +149,11 @@ impl<'a> Pass<'a> {
             if cell.is_empty() && !self.hints.has_gaps {
                 return Err(row.error(format!("{column} is missing; fill it in or delete the row")));
             }
-            // A bare number beside other names would say nothing.
-            if self.choice.series.len() > 1 && is_number(cell) {
+            if self.hints.name == Some(place) {
+                // A command may hold n once more, as in the name of its input file.
+                self.extend_name(&name_in(cell, n));
+            } else if self.choice.series.len() > 1 && is_number(cell) {
+                // A bare number beside other names would say nothing.
                 self.extend_name(&format!("{column}={cell}"));
             } else {
                 self.extend_name(cell);

@@ -142,7 +142,7 @@ fn result_lines_are_found_among_other_output() {
 fn perf_stat_is_read_on_a_hybrid_cpu_and_its_scaling_is_told() {
     let output = both(|name, n, count| {
         format!(
-            "\n Performance counter stats for '{name} {n}':\n\n  <not counted>  cpu_atom/branch-misses/u  (0,00%)\n  \
+            "\n Performance counter stats for '{name}_{n} {n}':\n\n  <not counted>  cpu_atom/branch-misses/u  (0,00%)\n  \
              {count}  cpu_core/branch-misses/u  (80,00%)\n\n  0,001 seconds time elapsed\n"
         )
     });

@@ -120,7 +120,8 @@ fn damage_is_named_by_file_and_cause() {
         ["samples.csv", "sim_1bit", "other", ""],
     ];
     for [file, whole, broken, cause] in DAMAGE {
-        let (desk, file) = (Desk::new(), format!("run/{file}"));
+        let desk = Desk::new();
+        let file = format!("run{}{file}", std::path::MAIN_SEPARATOR);
         desk.copy_fixture("run");
         desk.write(&file, desk.read(&file).replacen(whole, broken, 1));
         for command in ["report", "compare"] {

@@ -26,7 +26,7 @@ const ORDERS: [[Arrival; 2]; 4] = [
 /// The first rounds hold only what tests the method.
 const SCREENING_ROUNDS: u32 = 4;
 /// The method is tested after the screening, and whenever the rounds have doubled, up to here.
-const LAST_TESTED_ROUND: u32 = 16;
+const LAST_TESTED_ROUND: u32 = 32;
 
 /// Says from the samples so far whether the lagged steps are of no use on this machine.
 pub type GiveUpTest = fn(&[StepSample]) -> bool;

@@ -13,6 +13,8 @@ const HALF: f64 = 0.5;
 const SMALLEST_DELAY_NS: f64 = 1.0;
 /// A known answer may be off by this share of a half.
 const TOLERANCE: f64 = 0.05;
+/// After this many rounds, an error of twice the tolerance ends the lagged steps.
+const ROUNDS_OF_DOUBT: f64 = 16.0;
 /// The relative error that known answers cannot show: the lagged loop is other code than the plain
 /// one, and the predictor never quite stops settling. docs/timing.md has the evidence.
 const UNSEEN_ERROR: f64 = 0.015;
@@ -38,8 +40,9 @@ impl KnownAnswer {
         (self.read.value - self.truth).abs() / HALF
     }
 
-    fn fails_beyond_noise(&self) -> bool {
-        self.error() - self.read.margin() / HALF > TOLERANCE
+    /// The part of the error that its noise cannot explain.
+    fn certain_error(&self) -> f64 {
+        self.error() - self.read.margin() / HALF
     }
 }
 
@@ -111,7 +114,7 @@ impl Clock {
         let failed = self
             .known_answers
             .iter()
-            .find(|answer| answer.fails_beyond_noise());
+            .find(|answer| answer.certain_error() > TOLERANCE);
         Err(match failed {
             Some(answer) => Reason::KnownAnswerFails {
                 case: answer.pivots.to_string(),
@@ -142,13 +145,20 @@ impl Clock {
     }
 }
 
-/// Whether these first steps show, beyond their noise, that there will be no estimate from time.
+/// Whether these first steps show that there will be no estimate from time.
+///
+/// Among nine answers from a few visits each, one often looks certain by chance. So the fewer the
+/// rounds, the worse it must be: by 25% after 4 rounds, and by 10% after 16.
 pub fn is_hopeless(samples: &[StepSample]) -> bool {
+    let rounds = samples
+        .last()
+        .map_or(0.0, |step| f64::from(step.round) + 1.0);
+    let limit = TOLERANCE * (1.0 + ROUNDS_OF_DOUBT / rounds);
     match Clock::of(&Visits::of(samples)) {
         Ok(clock) => clock
             .known_answers
             .iter()
-            .any(KnownAnswer::fails_beyond_noise),
+            .any(|answer| answer.certain_error() > limit),
         Err(reason) => reason == Reason::NoVisibleDelay,
     }
 }

@@ -152,7 +152,11 @@ fn a_failed_known_answer_leaves_no_estimate_and_ends_the_steps_early() {
         matches!(&reason, Reason::KnownAnswerFails { case, truth: 0.5, .. } if case.starts_with("yqs@")),
         "{reason}"
     );
-    assert!(is_hopeless(&cpu.steps(8)) && !is_hopeless(&ORDINARY.steps(8)));
+    assert!(is_hopeless(&cpu.steps(32)) && !is_hopeless(&ORDINARY.steps(32)));
+    assert!(
+        !is_hopeless(&cpu.steps(4)),
+        "so small an error may still be chance"
+    );
 }
 
 #[test]

@@ -20,11 +20,16 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     Some((values[(values.len() - 1) / 2] + upper) / 2.0)
 }
 
+/// The standard deviation of the bulk of the values, which outliers do not move.
+pub fn robust_deviation(values: &[f64]) -> f64 {
+    let centre = median(values.iter().copied()).unwrap_or(0.0);
+    DEVIATIONS_PER_MAD * median(values.iter().map(|value| (value - centre).abs())).unwrap_or(0.0)
+}
+
 /// Where the values lie that are no outliers.
 pub fn inlier_range(values: &[f64]) -> RangeInclusive<f64> {
     let centre = median(values.iter().copied()).unwrap_or(0.0);
-    let deviation = median(values.iter().map(|value| (value - centre).abs())).unwrap_or(0.0);
-    let reach = OUTLIER_DEVIATIONS * DEVIATIONS_PER_MAD * deviation;
+    let reach = OUTLIER_DEVIATIONS * robust_deviation(values);
     centre - reach..=centre + reach
 }
 

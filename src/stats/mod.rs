@@ -10,7 +10,7 @@ mod slope;
 mod slope_tests;
 mod variance_law;
 
-pub use averages::{Tally, inlier_range, mean, median};
+pub use averages::{Tally, inlier_range, mean, median, robust_deviation};
 pub use cost::{CostFit, CostPoint, fit_cost};
 pub use estimate::Estimate;
 pub use least_squares::{Observation, coefficients, regress};

@@ -8,7 +8,7 @@ use crate::analysis::Reason;
 use crate::analysis::quantity::Quantity;
 use crate::model::{Theory, miss_rate};
 use crate::records::Case;
-use crate::stats::{CostFit, CostPoint, Estimate, fit_cost};
+use crate::stats::{CostFit, CostPoint, Estimate, fit_cost, robust_deviation};
 use crate::{Algorithm, Pivots, Predictor};
 
 /// With fewer ranks than this, the sweep was cut short.
@@ -191,26 +191,14 @@ fn widened_by_drift(fit: CostFit, by_block: &[Vec<CostPoint>]) -> CostFit {
         .map(|fit| fit.xi.ln())
         .filter(|log| log.is_finite())
         .collect();
-    let Ok(mean) = Estimate::mean(&logs) else {
-        return fit;
-    };
-    // The margin of one block, not of their mean: another run may meet any one of these moods.
-    let drift = mean.margin() * (logs.len() as f64).sqrt();
-    CostFit {
-        xi_low: fit.xi_low.map(|low| {
-            if low > 0.0 {
-                fit.xi / (fit.xi / low).ln().hypot(drift).exp()
-            } else {
-                low
-            }
-        }),
-        xi_high: fit.xi_high.map(|high| {
-            if fit.xi > 0.0 {
-                fit.xi * (high / fit.xi).ln().hypot(drift).exp()
-            } else {
-                high
-            }
-        }),
-        ..fit
+    // The scatter of one block, not of their mean: another run may meet any one of these moods.
+    let drift = 2.0 * robust_deviation(&logs);
+    let mut widened = fit;
+    if let Some(low) = fit.xi_low.filter(|&low| low > 0.0) {
+        widened.xi_low = Some(fit.xi / (fit.xi / low).ln().hypot(drift).exp());
     }
+    if let Some(high) = fit.xi_high.filter(|_| fit.xi > 0.0) {
+        widened.xi_high = Some(fit.xi * (high / fit.xi).ln().hypot(drift).exp());
+    }
+    widened
 }

@@ -4,7 +4,7 @@ use super::step_cases;
 use super::step_pivots::{draw_ranks, step_at};
 use crate::Permutation;
 use crate::records::{Case, StepSample};
-use crate::sort::{Arrival, Step, generator};
+use crate::sort::{Arrival, Step, Switch, generator};
 use missfit_harness::{CounterStatus, Meter};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::Rng;
@@ -38,6 +38,7 @@ pub(super) struct Stepper {
     give_up: GiveUpTest,
     /// The samples of the rounds that are tested.
     evidence: Vec<StepSample>,
+    switch: Switch,
     is_lagging: bool,
     rounds_begun: u32,
     /// What is left of the present round.
@@ -59,6 +60,7 @@ impl Stepper {
                 .filter(|step| step.round < LAST_TESTED_ROUND)
                 .cloned()
                 .collect(),
+            switch: Switch::for_this_cpu(),
             is_lagging: last.is_none_or(|step| step.late_ns.is_some()),
             rounds_begun: last.map_or(0, |step| step.round.saturating_add(1)),
             pending: Vec::new(),
@@ -142,12 +144,10 @@ impl Stepper {
             });
         }
         if self.is_lagging {
-            // The lagged loop is other code, which the predictor has to learn anew.
-            black_box(step.lagged(fresh(&mut self.keys[..lead_in], &mut rng), Arrival::Early));
+            self.lead_in_lagged(step, lead_in, &mut rng);
             for (sample, order) in samples.iter_mut().zip(ORDERS) {
                 for arrival in order {
-                    let keys = fresh(&mut self.keys[..STEP_KEYS], &mut rng);
-                    let time = Some(lagged_ns(step, keys, arrival));
+                    let time = Some(self.lagged_ns(step, arrival, &mut rng));
                     match arrival {
                         Arrival::Early => sample.early_ns = time,
                         Arrival::Late => sample.late_ns = time,
@@ -157,13 +157,23 @@ impl Stepper {
         }
         samples
     }
-}
 
-/// By the clock alone: system calls between the two steps of a pair would only add noise.
-fn lagged_ns(step: Step, keys: &mut [u32], arrival: Arrival) -> u64 {
-    let clock = Instant::now();
-    black_box(step.lagged(keys, arrival));
-    clock.elapsed().as_nanos() as u64
+    /// A lagged loop is other code, which the predictor has to learn anew.
+    fn lead_in_lagged(&mut self, step: Step, keys: usize, rng: &mut ChaCha8Rng) {
+        for _ in 0..keys / STEP_KEYS {
+            for &arrival in self.switch.loops() {
+                self.lagged_ns(step, arrival, rng);
+            }
+        }
+    }
+
+    /// By the clock alone: system calls between the two steps of a pair would only add noise.
+    fn lagged_ns(&mut self, step: Step, arrival: Arrival, rng: &mut ChaCha8Rng) -> u64 {
+        let keys = fresh(&mut self.keys[..STEP_KEYS], rng);
+        let clock = Instant::now();
+        black_box(step.lagged(keys, self.switch, arrival));
+        clock.elapsed().as_nanos() as u64
+    }
 }
 
 /// No keys come twice, or the predictor would remember their outcomes.

@@ -20,7 +20,7 @@ mod tests;
 mod yaroslavskiy;
 
 pub(crate) use input::Input;
-pub(crate) use lag::{Arrival, opaque};
+pub(crate) use lag::{Arrival, Switch, opaque};
 pub(crate) use observer::{Observer, Site, Unobserved};
 pub(crate) use pattern::Pattern;
 pub use permutation::Permutation;

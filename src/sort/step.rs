@@ -1,6 +1,6 @@
 //! One partitioning step on its own, by the same compiled loops that sort.
 
-use super::lag::{Arrival, Lag, Slots, opaque};
+use super::lag::{Arrival, EarlyTwin, LateTwin, SlotLag, Slots, Switch, opaque};
 use super::observer::{Observer, Site, Unobserved};
 use super::{classic, yaroslavskiy};
 
@@ -27,8 +27,12 @@ impl Step {
     }
 
     /// The same, with pivots that arrive early or late.
-    pub fn lagged(self, keys: &mut [u32], arrival: Arrival) -> usize {
-        self.run(keys, &mut Lag::new(&mut Slots::default(), arrival))
+    pub fn lagged(self, keys: &mut [u32], switch: Switch, arrival: Arrival) -> usize {
+        match (switch, arrival) {
+            (Switch::Slots, _) => self.run(keys, &mut SlotLag::new(&mut Slots::default(), arrival)),
+            (Switch::Twins, Arrival::Early) => self.run(keys, &mut EarlyTwin::new()),
+            (Switch::Twins, Arrival::Late) => self.run(keys, &mut LateTwin::new()),
+        }
     }
 
     fn run(self, keys: &mut [u32], observer: &mut impl Observer) -> usize {
@@ -73,10 +77,12 @@ fn a_lagged_step_does_just_what_the_plain_one_does() {
         let mut plain = input.clone();
         let small = step.plain(&mut plain);
         assert!((298..=301).contains(&small), "{step:?}: {small}");
-        for arrival in [Arrival::Early, Arrival::Late] {
-            let mut lagged = input.clone();
-            assert_eq!(step.lagged(&mut lagged, arrival), small);
-            assert_eq!(lagged, plain);
+        for switch in [Switch::Slots, Switch::Twins] {
+            for arrival in [Arrival::Early, Arrival::Late] {
+                let mut lagged = input.clone();
+                assert_eq!(step.lagged(&mut lagged, switch, arrival), small);
+                assert_eq!(lagged, plain, "{step:?} with {switch:?}");
+            }
         }
     }
 }

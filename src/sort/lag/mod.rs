@@ -1,0 +1,115 @@
+//! Observers that make every branch miss cost a fixed extra time, so that a clock can count them.
+//!
+//! Before each key comparison they run two chains of multiplications of zero:
+//!
+//! ```text
+//! ─► pace ──┬──► pace ──┬──►     carried from one comparison to the next
+//!           └► delay    └► delay
+//! ```
+//!
+//! The pivot has the result of one of them added. An out-of-order core runs the delay beside the
+//! next pace if it predicted the branch, and waits for it in full if it did not. So a step with
+//! late pivots takes one delay for each miss longer than a step with early ones.
+
+mod slots;
+mod twins;
+
+pub(super) use slots::{SlotLag, Slots};
+pub(super) use twins::{EarlyTwin, LateTwin};
+
+use std::cell::Cell;
+use std::hint::black_box;
+
+/// The multiplications in each chain. Four are too few to hide the loop's own work, and sixteen
+/// too many for a Zen 4, which then reads 0.62 misses for 0.5.
+const CHAIN: usize = 8;
+
+/// When the pivot is ready for a comparison.
+#[derive(Clone, Copy)]
+pub enum Arrival {
+    Early,
+    Late,
+}
+
+/// How a loop takes one chain's result without waiting for the other's. A conditional move would
+/// wait for both, and a branch would change what the predictor sees.
+#[derive(Clone, Copy, Debug)]
+pub enum Switch {
+    /// One loop, which stores both results and loads one.
+    Slots,
+    /// Two loops that differ in one register.
+    Twins,
+}
+
+impl Switch {
+    /// The one that passes the known answers on this make of CPU; docs/timing.md has the figures.
+    pub fn for_this_cpu() -> Self {
+        if is_intel() { Self::Slots } else { Self::Twins }
+    }
+
+    /// An arrival for each compiled loop, all of which a predictor has to learn.
+    pub fn loops(self) -> &'static [Arrival] {
+        match self {
+            Self::Slots => &[Arrival::Early],
+            Self::Twins => &[Arrival::Early, Arrival::Late],
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn is_intel() -> bool {
+    // SAFETY: every x86-64 CPU has this instruction and leaf. Newer compilers know that.
+    #[allow(unused_unsafe)]
+    let vendor = unsafe { std::arch::x86_64::__cpuid(0) };
+    let name = [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes);
+    name.as_flattened() == b"GenuineIntel"
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn is_intel() -> bool {
+    false
+}
+
+/// The chain that is carried from one comparison to the next.
+#[derive(Clone)]
+struct Pace(Cell<usize>);
+
+/// Both are 0, but one is known a chain later.
+struct Zeros {
+    early: usize,
+    late: usize,
+}
+
+impl Pace {
+    fn new() -> Self {
+        Self(Cell::new(black_box(0)))
+    }
+
+    #[inline(always)]
+    fn advance(&self) -> Zeros {
+        let early = chain(self.0.get());
+        self.0.set(early);
+        Zeros {
+            early,
+            late: chain(early),
+        }
+    }
+}
+
+#[inline(always)]
+fn chain(mut value: usize) -> usize {
+    for _ in 0..CHAIN {
+        value = opaque(value.wrapping_mul(value));
+    }
+    value
+}
+
+/// Hides a value from the optimiser.
+#[inline(always)]
+pub fn opaque(mut value: usize) -> usize {
+    // SAFETY: the assembly is a comment; it touches nothing.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) value, options(nomem, nostack, preserves_flags))
+    };
+    value
+}

@@ -1,0 +1,53 @@
+//! One compiled loop for both arrivals: it stores both zeros, and a pointer picks the one to load.
+
+use super::{Arrival, Pace, Zeros};
+use crate::sort::observer::{Observer, align_loop};
+use std::hint::black_box;
+use std::marker::PhantomData;
+
+/// One for each [`Arrival`].
+#[derive(Default)]
+pub struct Slots([usize; 2]);
+
+#[derive(Clone)]
+pub struct SlotLag<'a> {
+    pace: Pace,
+    slots: *mut usize,
+    chosen: *const usize,
+    _borrow: PhantomData<&'a mut Slots>,
+}
+
+impl<'a> SlotLag<'a> {
+    pub fn new(slots: &'a mut Slots, arrival: Arrival) -> Self {
+        let slots = slots.0.as_mut_ptr();
+        Self {
+            pace: Pace::new(),
+            slots,
+            chosen: black_box(slots.wrapping_add(arrival as usize)),
+            _borrow: PhantomData,
+        }
+    }
+}
+
+impl Observer for SlotLag<'_> {
+    #[inline(always)]
+    fn lag(&self, pivot: u32) -> u32 {
+        let Zeros { early, late } = self.pace.advance();
+        // Only a part of the slot is read back. A load just like its store may be renamed to a
+        // register, which a core does or not as it has learnt, and which would change the delay.
+        // SAFETY: all three addresses lie within the borrowed slots, and are aligned.
+        let zero = unsafe {
+            self.slots.write_volatile(early);
+            self.slots.add(1).write_volatile(late);
+            self.chosen.cast::<u16>().add(1).read_volatile()
+        };
+        pivot.wrapping_add(zero.into())
+    }
+
+    #[inline(always)]
+    fn during<T>(&mut self, partitioning: impl FnOnce(&mut Self) -> T) -> T {
+        let mut in_registers = self.clone();
+        align_loop();
+        partitioning(&mut in_registers)
+    }
+}

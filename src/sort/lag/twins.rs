@@ -1,0 +1,77 @@
+//! A compiled loop for each arrival, with the zeros in registers, where no guess of the core's
+//! about loads and stores can change their delay.
+//!
+//! Two loops compiled freely differ in speed by more than the signal. So only the assembler tells
+//! these apart, and both start at the same place in a page.
+
+use super::{Pace, Zeros};
+use crate::sort::observer::{Observer, align_loop};
+use std::arch::asm;
+
+#[cfg(target_arch = "x86_64")]
+macro_rules! addition {
+    ($sum:literal, $term:literal) => {
+        concat!("add ", $sum, ", ", $term)
+    };
+}
+
+#[cfg(target_arch = "aarch64")]
+macro_rules! addition {
+    ($sum:literal, $term:literal) => {
+        concat!("add ", $sum, ", ", $sum, ", ", $term)
+    };
+}
+
+pub type EarlyTwin = Twin<0>;
+pub type LateTwin = Twin<1>;
+
+#[derive(Clone)]
+pub struct Twin<const IS_LATE: u8>(Pace);
+
+impl<const IS_LATE: u8> Twin<IS_LATE> {
+    pub fn new() -> Self {
+        Self(Pace::new())
+    }
+
+    #[inline(always)]
+    fn add_own_zero(mut value: usize, Zeros { early, late }: Zeros) -> usize {
+        // SAFETY: one addition in registers.
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        unsafe {
+            asm!(
+                ".if {is_late}",
+                addition!("{value}", "{late}"),
+                ".else",
+                addition!("{value}", "{early}"),
+                ".endif",
+                is_late = const IS_LATE,
+                value = inout(reg) value,
+                early = in(reg) early,
+                late = in(reg) late,
+                options(nomem, nostack),
+            );
+        }
+        // Here the compiler may lay the two out differently, which the known answers would show.
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        {
+            value += [early, late][usize::from(IS_LATE)];
+        }
+        value
+    }
+}
+
+impl<const IS_LATE: u8> Observer for Twin<IS_LATE> {
+    #[inline(always)]
+    fn lag(&self, pivot: u32) -> u32 {
+        Self::add_own_zero(pivot as usize, self.0.advance()) as u32
+    }
+
+    #[inline(always)]
+    fn during<T>(&mut self, partitioning: impl FnOnce(&mut Self) -> T) -> T {
+        let mut in_registers = self.clone();
+        // SAFETY: this only pads with no-ops.
+        unsafe { asm!(".p2align 12", options(nomem, nostack, preserves_flags)) };
+        align_loop();
+        partitioning(&mut in_registers)
+    }
+}

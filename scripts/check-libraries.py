@@ -8,9 +8,10 @@ import tempfile
 
 from program import ROOT, missfit
 
-# The c that valgrind must find. pdqsort's partitioning has no branch on the keys, and the standard
-# heap chooses a child without one; glibc's qsort is a Mergesort, with a branch or without.
-EXPECTED_C = {"std_sort": (0.5, 0.8), "pdqsort": (-0.1, 0.2), "qsort": (-0.1, 1.0), "heapsort": (-0.1, 1.0)}
+# The c that valgrind must find. std::sort is a median-of-3 Quicksort. pdqsort's partitioning has no
+# branch on the keys, and Rust's heap chooses a child without one. glibc's qsort is a Mergesort, whose
+# branch on each comparison gives 0.72 unless the compiler has removed it.
+EXPECTED_C = {"std_sort": (0.5, 0.7), "pdqsort": (-0.1, 0.2), "qsort": (-0.1, 0.8), "heapsort": (-0.1, 0.2)}
 
 
 def main() -> None:

@@ -207,7 +207,7 @@ fn distinct_names(machines: &[Findings]) -> Vec<String> {
         let name = machine.contents.machine_name();
         names.push(
             match input(machine.contents).filter(|_| inputs_differ(machines)) {
-                Some(pattern) => format!("{name}, {pattern}"),
+                Some(pattern) => format!("{name} ({pattern})"),
                 None => name,
             },
         );

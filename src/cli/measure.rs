@@ -51,7 +51,8 @@ pub struct Args {
     /// the first three]
     #[arg(long, value_name = "P")]
     predictor: Vec<Predictor>,
-    /// Also simulate the misses of every kernel's compiled code with valgrind, up to n = 1e6
+    /// Also simulate the misses of every kernel's compiled code with valgrind: up to n = 1e6, on the
+    /// first 10 inputs of a size, or the first million keys if those are more
     #[arg(long)]
     cachegrind: bool,
     /// Only simulate: no times and no hardware counts, but over twice as fast

@@ -26,7 +26,7 @@ pub(super) fn sort_work(plan: &Plan, sort: &SampleKey) -> u64 {
         None => 4.0,
     };
     let work = (per_level * f64::from(sort.n) * f64::from(sort.n).ln()) as u64;
-    if plan.uses_cachegrind_at(sort.n) {
+    if sort.rep < plan.cachegrind_rep_limit(sort.n) {
         CACHEGRIND_SLOWDOWN * work
     } else {
         work

@@ -123,13 +123,14 @@ impl Runner<'_, '_> {
 
     fn simulate_compiled_code(&self, size: Size) -> Result<HashMap<SampleKey, u64>> {
         let mut all = HashMap::new();
-        if !self.plan.uses_cachegrind_at(size.n) {
+        let reps = size.reps.min(self.plan.cachegrind_rep_limit(size.n));
+        if reps == 0 {
             return Ok(all);
         }
         let kernels = self.running_kernels();
         let (plan, contestants) = (self.plan, self.bench.contestants);
         let results = self.bench.workers.map(usize::MAX, &kernels, |&kernel, _| {
-            cachegrind::simulate(plan, &contestants[kernel], size)
+            cachegrind::simulate(plan, &contestants[kernel], Size { reps, ..size })
         });
         for (kernel, by_rep) in kernels.into_iter().zip(results) {
             for (rep, misses) in (0..).zip(by_rep?) {

@@ -13,6 +13,9 @@ const MAX_SORTS: u64 = 1_000_000;
 pub const MAX_STEP_SECONDS: f64 = 600.0;
 /// Valgrind is some 20 times slower than the sort.
 pub const CACHEGRIND_LARGEST_N: u32 = 1_000_000;
+/// For the same reason it takes only the first repetitions of a size: this many, or more if they
+/// hold no more keys than one sort of the largest size.
+const CACHEGRIND_REPS: u32 = 10;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
@@ -117,8 +120,13 @@ impl Plan {
         self.sizes.last().map_or(0, |size| size.n)
     }
 
-    pub fn uses_cachegrind_at(&self, n: u32) -> bool {
-        self.cachegrind && n <= CACHEGRIND_LARGEST_N
+    /// The repetitions of this size below this one run under valgrind.
+    pub fn cachegrind_rep_limit(&self, n: u32) -> u32 {
+        if self.cachegrind && n <= CACHEGRIND_LARGEST_N {
+            CACHEGRIND_REPS.max(CACHEGRIND_LARGEST_N / n)
+        } else {
+            0
+        }
     }
 
     /// Whether the theory, the control variates and the single steps apply.

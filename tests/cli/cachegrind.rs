@@ -3,9 +3,13 @@
 use crate::support::*;
 use std::process::Command;
 
+fn has_valgrind() -> bool {
+    !is_emulated() && Command::new("valgrind").arg("--version").output().is_ok()
+}
+
 #[test]
 fn every_kernel_gets_the_simulated_misses_of_its_sort_alone() {
-    if is_emulated() || Command::new("valgrind").arg("--version").output().is_err() {
+    if !has_valgrind() {
         return skip("valgrind is not installed, or cannot run this build");
     }
     let desk = Desk::new();
@@ -27,6 +31,21 @@ fn every_kernel_gets_the_simulated_misses_of_its_sort_alone() {
         rows_with(desk.rows("run/fits.csv"), "source", "cachegrind").len(),
         2
     );
+}
+
+#[test]
+fn valgrind_takes_only_the_first_repetitions_of_a_size() {
+    if !has_valgrind() {
+        return skip("valgrind is not installed, or cannot run this build");
+    }
+    let desk = Desk::new();
+    let flags = "--replay-only --sizes 1e5 --reps 11 --kernel std-unstable --input sorted";
+    desk.run(&format!("measure --cachegrind {flags} --out run"));
+    let rows = desk.rows("run/samples.csv");
+    assert_eq!(rows.len(), 11);
+    for row in rows {
+        assert_eq!(row["sim_cachegrind"].is_empty(), row["rep"] == "10");
+    }
 }
 
 #[test]

@@ -64,6 +64,6 @@ fn runs_of_two_patterns_are_set_side_by_side_and_never_paired() {
     }
     let said = desk.run("compare sorted zipf");
     assert_says(&said.err, "differ in input pattern: sorted");
-    assert_says(&said.out, "kernel here, sorted here, zipf");
+    assert_says(&said.out, "kernel here (sorted) here (zipf)");
     assert_says(&said.out, "unpaired");
 }

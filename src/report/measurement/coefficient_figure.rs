@@ -65,9 +65,18 @@ pub(super) fn figure(
             "Simulated by software predictors. Bars are 95% intervals.",
         ),
     };
+    let mut source = source.to_string();
+    if shows_this_cpu && !grid.sources.iter().all(|source| source.is_of_this_cpu()) {
+        source += " The legend names the simulated marks.";
+    }
+    let input = if plan.is_random() {
+        String::new()
+    } else {
+        format!(", on {} input", plan.input)
+    };
     Figure {
-        title: format!("Branch misses per n ln n {title}"),
-        source: source.into(),
+        title: format!("Branch misses per n ln n {title}{input}"),
+        source,
         panels,
     }
 }

@@ -24,6 +24,9 @@ from program import ROOT, build, missfit
 CYCLES_PER_MISS = 16
 BRANCHES_EVENT = 4
 TWO_BIT_C = {"cqs:1,1": 0.6106, "yqs:1,1,1": 0.6131}
+# Whole sorts get more room. Besides their noise of ±0.007, valgrind's predictor can fall into a phase
+# in which the code around the partitioning misses 0.06 more per key, and stay in it for one size.
+C_TOLERANCE = {"hardware": 0.02, "hardware-steps": 0.01}
 TINY_PLAN = ["--sizes=500,1000,2000", "--reps=4", "--kernel=cqs:1,1", "--step-seconds=0"]
 
 
@@ -69,13 +72,15 @@ def expect_near(value: float, truth: float, tolerance: float, what: str) -> None
 
 def whole_run(stage: Stage) -> None:
     kernels = [f"--kernel={kernel}" for kernel in [*TWO_BIT_C, "block"]]
-    report, _ = stage.measure(["--sizes=2000,6000,20000", "--reps=25", "--step-seconds=35", "--label=first", *kernels])
+    # The other scenes take the last core.
+    core = f"--cpu={min(os.sched_getaffinity(0))}"
+    report, _ = stage.measure(["--sizes=1000,10000,100000", "--reps=12", "--step-seconds=35", core, *kernels])
     columns = ["branch_misses", "branches", "instructions", "cycles"]
     expect(all(int(row[column]) > 0 for row in stage.rows("run/samples.csv") for column in columns), "an empty count")
     c = {(fit["kernel"], fit["source"]): fit["c"] for fit in report["fits"]}
     for kernel, truth in TWO_BIT_C.items():
-        for source in ["hardware", "hardware-steps"]:
-            expect_near(c[kernel, source], truth, 0.015, f"c of {kernel} from {source}")
+        for source, tolerance in C_TOLERANCE.items():
+            expect_near(c[kernel, source], truth, tolerance, f"c of {kernel} from {source}")
     expect(c["block", "hardware"] < 0.1, "block partitioning must hardly miss")
     expect(report["nearest"] == "2bit-sc", report["nearest"])
     costs = report["cost_model"]

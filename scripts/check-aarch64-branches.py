@@ -12,12 +12,17 @@ SITES = {"classic": 2, "yaroslavskiy": 4}
 SELECTS = ("csel", "csinc", "csinv", "csneg", "cset", "cinc", "cinv", "cneg", "ccmp", "ccmn")
 
 
+def without_padding(function):
+    instructions = (" ".join(line.split()[1:]) for line in function.splitlines())
+    return [text for text in instructions if text != "nop"]
+
+
 def plain_partition(disassembly, module):
-    """Its instructions. The copies that replay are longer."""
+    """Its instructions. The copies with an observer have more."""
     copies = re.findall(rf"^\w+ <[^>]*{module}9partition[^>]*>:\n((?:.+\n)+)", disassembly, re.MULTILINE)
     if not copies:
         sys.exit(f"the binary has no {module}::partition")
-    return [" ".join(line.split()[1:]) for line in min(copies, key=len).splitlines()]
+    return min(map(without_padding, copies), key=len)
 
 
 def ends_in_branch(following):

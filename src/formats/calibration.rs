@@ -11,10 +11,10 @@ use serde::Serialize;
 
 /// What the command itself prints. `report` prints the calibration alone, under its own key.
 #[derive(Serialize)]
-pub struct CalibrateJson {
+pub struct CalibrateJson<'a> {
     #[serde(flatten)]
-    pub calibration: CalibrationJson,
-    pub folder: String,
+    pub calibration: &'a CalibrationJson,
+    pub folder: &'a str,
 }
 
 #[derive(Serialize)]

@@ -19,6 +19,7 @@ pub fn folder(found: &Findings) -> Result<Document> {
     fill(
         Document::new(&json)?,
         found,
+        &json,
         Detail::Summary,
         calibration_detail,
     )
@@ -26,24 +27,22 @@ pub fn folder(found: &Findings) -> Result<Document> {
 
 /// The same files, with the calibration as what is printed.
 pub fn calibrated_folder(found: &Findings) -> Result<Document> {
-    let FolderJson {
-        folder,
-        calibration,
-        ..
-    } = FolderJson::of(found);
+    let rows = FolderJson::of(found);
+    let folder = &rows.folder;
     if let Some(Err(reason)) = &found.calibration {
         bail!(
             "{}; its samples are in {folder}",
             Warning::NoCalibration(reason.clone())
         );
     }
-    let json = calibration.map(|calibration| CalibrateJson {
+    let json = rows.calibration.as_ref().map(|calibration| CalibrateJson {
         calibration,
         folder,
     });
     fill(
         Document::new(&json)?,
         found,
+        &rows,
         Detail::Verbose,
         Detail::Summary,
     )
@@ -52,6 +51,7 @@ pub fn calibrated_folder(found: &Findings) -> Result<Document> {
 fn fill(
     document: Document,
     found: &Findings,
+    rows: &FolderJson,
     measurement_detail: Detail,
     calibration_detail: Detail,
 ) -> Result<Document> {
@@ -71,7 +71,6 @@ fn fill(
         calibration::add(&mut document, &machine, calibrated);
     }
 
-    let rows = FolderJson::of(found);
     if let Some(measured) = &rows.measurement {
         document.csv("fits.csv", &measured.fits)?;
         document.csv("costs.csv", &measured.costs)?;

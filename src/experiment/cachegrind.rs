@@ -21,15 +21,7 @@ pub fn check_valgrind() -> Result<()> {
 
 /// The misses of each repetition at one size.
 pub(super) fn simulate(plan: &Plan, contestant: &Contestant, size: Size) -> Result<Vec<u64>> {
-    let errand = Errand {
-        kernel: contestant.kernel(),
-        library: contestant.library().cloned(),
-        cutoff: plan.cutoff,
-        input: plan.input,
-        seed: plan.seed,
-        n: size.n,
-        reps: size.reps,
-    };
+    let errand = Errand::new(plan, contestant.kernel(), contestant.library(), size);
     let folder = tempfile::tempdir().context("cannot make a temporary folder for valgrind")?;
     let profile = folder.path().join("profile");
     let output = Command::new("valgrind")

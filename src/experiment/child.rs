@@ -2,6 +2,7 @@
 
 use super::{Contestant, LibrarySpec};
 use crate::Kernel;
+use crate::records::{Plan, Size};
 use crate::sort::{Input, Pattern};
 use anyhow::Result;
 use std::ffi::OsString;
@@ -34,6 +35,24 @@ pub struct Errand {
 }
 
 impl Errand {
+    /// The plan's first inputs of one size. Without a library, the kernel is a built-in one.
+    pub(super) fn new(
+        plan: &Plan,
+        kernel: Kernel,
+        library: Option<&LibrarySpec>,
+        size: Size,
+    ) -> Self {
+        Self {
+            kernel,
+            library: library.cloned(),
+            cutoff: plan.cutoff,
+            input: plan.input,
+            seed: plan.seed,
+            n: size.n,
+            reps: size.reps,
+        }
+    }
+
     /// This program, with the arguments that make it run the errand.
     pub(super) fn command_line(&self) -> Result<Vec<OsString>> {
         let mut flags = vec![

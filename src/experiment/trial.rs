@@ -2,7 +2,7 @@
 
 use super::child::{Errand, TIME_MARK};
 use super::{Contestant, LibrarySpec};
-use crate::records::Plan;
+use crate::records::{Plan, Size};
 use crate::sort::Pattern;
 use anyhow::{Context, Result, bail};
 use std::io::{Read, Seek};
@@ -33,10 +33,13 @@ pub fn check_library(plan: &Plan, spec: &LibrarySpec) -> Result<()> {
     patterns.dedup();
     for input in patterns {
         for n in TRIAL_SIZES {
+            let size = Size {
+                n,
+                reps: TRIAL_REPS,
+            };
             let errand = Errand {
                 input,
-                reps: TRIAL_REPS,
-                ..errand(plan, spec, n)
+                ..Errand::new(plan, spec.kernel(), Some(spec), size)
             };
             if let Outcome::TimedOut = run_in_child(&errand)? {
                 bail!(
@@ -65,28 +68,17 @@ pub(super) fn goes_quadratic(plan: &Plan, contestant: &Contestant, n: u32) -> Re
         Contestant::Foreign(library) => {
             // A second sort is cheap at small sizes, and rules out a slow first call.
             let reps = if n < PROBE_N { 2 } else { 1 };
-            Ok(
-                match run_in_child(&Errand {
-                    reps,
-                    ..errand(plan, &library.spec, n)
-                })? {
-                    Outcome::Sorted(time) => time > longest_time(n).max(SHORTEST_TELLING),
-                    Outcome::TimedOut => true,
-                },
-            )
+            let errand = Errand::new(
+                plan,
+                contestant.kernel(),
+                Some(&library.spec),
+                Size { n, reps },
+            );
+            Ok(match run_in_child(&errand)? {
+                Outcome::Sorted(time) => time > longest_time(n).max(SHORTEST_TELLING),
+                Outcome::TimedOut => true,
+            })
         }
-    }
-}
-
-fn errand(plan: &Plan, spec: &LibrarySpec, n: u32) -> Errand {
-    Errand {
-        kernel: spec.kernel(),
-        library: Some(spec.clone()),
-        cutoff: plan.cutoff,
-        input: plan.input,
-        seed: plan.seed,
-        n,
-        reps: 1,
     }
 }
 

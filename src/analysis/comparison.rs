@@ -9,6 +9,7 @@ use super::{Calibrated, Findings};
 use crate::Kernel;
 use crate::records::Contents;
 use crate::sort::Pattern;
+use std::collections::BTreeSet;
 
 pub struct Comparison<'a> {
     pub machines: &'a [Findings<'a>],
@@ -82,6 +83,14 @@ impl<'a> Comparison<'a> {
         self.entries
             .iter()
             .any(|entry| entry.machine == machine && entry.own_c.is_some())
+    }
+
+    /// The sizes at which times are compared: one, unless some runs share none.
+    pub fn timed_sizes(&self) -> BTreeSet<u32> {
+        self.entries
+            .iter()
+            .filter_map(|entry| Some(entry.time?.n))
+            .collect()
     }
 
     /// Each machine that has a calibration, by its place.

@@ -175,6 +175,24 @@ impl<'a> Measurement<'a> {
         sources
     }
 
+    /// The same without the replays that only repeat their formula, if there is a c of the real CPU.
+    pub fn sources_beside_theory(&self) -> Vec<Quantity> {
+        let mut sources = self.fitted_sources();
+        if !self.likeness.is_empty() {
+            sources.retain(|source| !matches!(source, Quantity::Simulated(predictor) if predictor.miss_rate().is_some()));
+        }
+        sources
+    }
+
+    /// The sources of misses per key that a report shows, the most telling first.
+    pub fn per_key_sources(&self) -> [Quantity; 3] {
+        [
+            Quantity::Hardware,
+            Quantity::Cachegrind,
+            self.usual_simulation(),
+        ]
+    }
+
     pub fn per_key_of(&self, kernel: &Kernel, quantity: Quantity) -> Option<&PerKey<'a>> {
         self.per_key
             .iter()

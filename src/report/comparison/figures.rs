@@ -1,12 +1,11 @@
 //! A comparison's plots.
 
 use crate::analysis::comparison::{Comparison, Entry};
-use crate::analysis::nearest::predictions;
 use crate::analysis::quantity::Quantity;
 use crate::report::calibration::figures::miss_rate_panel;
-use crate::report::plot::{Axis, Figure, Layer, Mark, Panel, Style, distinct_labels, palette};
+use crate::report::measurement::theory_ticks;
+use crate::report::plot::{Axis, Figure, Layer, Panel, distinct_labels, palette};
 use crate::stats::Estimate;
-use std::collections::BTreeSet;
 
 /// One machine's figure for one kernel.
 struct Shown<'a> {
@@ -78,19 +77,8 @@ pub fn misses(found: &Comparison) -> Figure {
         let has_theory = row
             .iter()
             .any(|shown| shown.entry.measurement.run.file.plan.is_random());
-        for prediction in row[0]
-            .entry
-            .kernel
-            .pivots()
-            .filter(|_| has_theory)
-            .map_or(Vec::new(), predictions)
-        {
-            let style = Style::new(palette::formula(prediction.predictor).colour, Mark::Tick);
-            layers.push(Layer::new(
-                format!("{} theory", prediction.predictor),
-                style,
-                [(prediction.c, Axis::row(index))],
-            ));
+        if let Some(pivots) = row[0].entry.kernel.pivots().filter(|_| has_theory) {
+            layers.extend(theory_ticks(pivots, index, 0.0));
         }
     }
     let rows = Rows::of(found, &shown);
@@ -105,13 +93,8 @@ pub fn misses(found: &Comparison) -> Figure {
 }
 
 pub fn times(found: &Comparison) -> Figure {
-    let sizes: BTreeSet<u32> = found
-        .entries
-        .iter()
-        .filter_map(|entry| Some(entry.time?.n))
-        .collect();
     let mut panels = Vec::new();
-    for n in sizes {
+    for n in found.timed_sizes() {
         let mut shown = Vec::new();
         for entry in &found.entries {
             let time = entry.time.filter(|time| time.n == n);

@@ -4,7 +4,6 @@ use crate::analysis::comparison::{Against, Comparison, Entry};
 use crate::analysis::quantity::Quantity;
 use crate::report::table::Table;
 use crate::report::text::{decimals_of, fixed, interval, listed, plus_minus, with_interval};
-use std::collections::BTreeSet;
 
 /// Kernels down and machines across.
 fn side_by_side(
@@ -113,18 +112,15 @@ pub(super) fn misses_per_key(found: &Comparison) -> Vec<Table> {
         .iter()
         .filter_map(|machine| machine.measurement.as_ref())
     {
-        let best = [
-            Quantity::Hardware,
-            Quantity::Cachegrind,
-            measurement.usual_simulation(),
-        ]
-        .into_iter()
-        .find_map(|source| {
-            measurement
-                .per_key
-                .iter()
-                .find(|mean| mean.quantity == source)
-        });
+        let best = measurement
+            .per_key_sources()
+            .into_iter()
+            .find_map(|source| {
+                measurement
+                    .per_key
+                    .iter()
+                    .find(|mean| mean.quantity == source)
+            });
         kinds.extend(
             best.map(|mean| (mean.quantity, mean.n))
                 .filter(|kind| !kinds.contains(kind)),
@@ -146,11 +142,7 @@ pub(super) fn misses_per_key(found: &Comparison) -> Vec<Table> {
 
 /// One table for each size, which is one unless some runs share none.
 pub(super) fn times(found: &Comparison) -> Vec<Table> {
-    let sizes: BTreeSet<u32> = found
-        .entries
-        .iter()
-        .filter_map(|entry| Some(entry.time?.n))
-        .collect();
+    let sizes = found.timed_sizes();
     sizes.into_iter().map(|n| times_at(found, n)).collect()
 }
 

@@ -25,12 +25,9 @@ pub(super) fn figure(
     calibrated: Option<&MissRateFindings>,
 ) -> Figure {
     let plan = &found.run.file.plan;
-    let mut sources = found.fitted_sources();
+    let sources = found.sources_beside_theory();
     let shows_this_cpu = !found.likeness.is_empty();
-    if shows_this_cpu {
-        // These would only hide their own theory.
-        sources.retain(|source| !matches!(source, Quantity::Simulated(predictor) if predictor.miss_rate().is_some()));
-    }
+
     let kernels = plan
         .kernels
         .iter()
@@ -81,6 +78,20 @@ pub(super) fn figure(
     }
 }
 
+/// A tick in `row` for each predictor's c, less `origin`.
+pub(in crate::report) fn theory_ticks(pivots: &Pivots, row: usize, origin: f64) -> Vec<Layer> {
+    let mut layers = Vec::new();
+    for prediction in predictions(pivots) {
+        let style = Style::new(palette::formula(prediction.predictor).colour, Mark::Tick);
+        layers.push(Layer::new(
+            format!("{} theory", prediction.predictor),
+            style,
+            [(prediction.c - origin, Axis::row(row))],
+        ));
+    }
+    layers
+}
+
 impl Grid<'_> {
     fn rows(&self) -> Axis {
         Axis::rows(self.kernels.iter().map(ToString::to_string))
@@ -98,15 +109,7 @@ impl Grid<'_> {
         let Some(pivots) = self.pivots(row) else {
             return Vec::new();
         };
-        let mut layers = Vec::new();
-        for prediction in predictions(pivots) {
-            let style = Style::new(palette::formula(prediction.predictor).colour, Mark::Tick);
-            layers.push(Layer::new(
-                format!("{} theory", prediction.predictor),
-                style,
-                [(prediction.c - origin, Axis::row(row))],
-            ));
-        }
+        let mut layers = theory_ticks(pivots, row, origin);
         if let Some(calibrated) = self.calibrated.filter(|_| self.found.likeness.is_empty()) {
             let point = (calibrated.prediction(pivots) - origin, Axis::row(row));
             layers.push(Layer::new(

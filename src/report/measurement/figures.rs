@@ -11,11 +11,7 @@ use crate::{Kernel, Predictor};
 /// Misses and time per key at one size, with a row for each kernel.
 pub(super) fn per_key(machine: &str, found: &Measurement) -> Figure {
     let plan = &found.run.file.plan;
-    let mut sources = vec![
-        Quantity::Hardware,
-        Quantity::Cachegrind,
-        found.usual_simulation(),
-    ];
+    let mut sources = found.per_key_sources().to_vec();
     sources.retain(|&source| found.per_key.iter().any(|mean| mean.quantity == source));
     let mut misses = Vec::new();
     let mut times = Vec::new();

@@ -8,6 +8,7 @@ mod sentences;
 mod summary;
 mod warnings;
 
+pub(super) use coefficient_figure::theory_ticks;
 pub(super) use warnings::warnings;
 
 use super::{Detail, Document, steps};

@@ -21,13 +21,11 @@ pub(super) fn add(document: &mut Document, found: &Measurement) {
 
 /// The real CPU's, and of the simulations only those that the theory's columns do not give.
 fn shown_sources(found: &Measurement) -> Vec<Quantity> {
-    let mut sources = found.fitted_sources();
+    let mut sources = found.sources_beside_theory();
     if sources.contains(&Quantity::Hardware) && sources.contains(&Quantity::HardwareSteps) {
         sources.retain(|&source| source != Quantity::Timing);
     }
-    if !found.likeness.is_empty() {
-        sources.retain(|source| !matches!(source, Quantity::Simulated(predictor) if predictor.miss_rate().is_some()));
-    }
+
     sources
 }
 
@@ -72,11 +70,7 @@ fn coefficient_table(found: &Measurement) -> Table {
 
 pub(super) fn per_key_table(found: &Measurement) -> Table {
     let plan = &found.run.file.plan;
-    let sources = [
-        Quantity::Hardware,
-        Quantity::Cachegrind,
-        found.usual_simulation(),
-    ];
+    let sources = found.per_key_sources();
     let mut header = vec!["kernel".into()];
     header.extend(sources.map(|source| format!("misses, {}", source.label())));
     header.push("ns".into());
